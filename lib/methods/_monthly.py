@@ -1,0 +1,75 @@
+"""Monthly series: checks, lags and seasonal dummies."""
+
+import calendar
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+MONTHS = list(calendar.month_abbr)[1:]
+
+
+def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> pd.DataFrame:
+    """Return `columns` as floats on consecutive monthly periods, or say what stands in the way."""
+    for name in columns:
+        found = list(data.columns).count(name)
+        if found != 1:
+            raise ValueError(
+                f"The data need one column named {name!r}, and have {found}. "
+                f"Their columns are {list(data.columns)}."
+            )
+    frame = data[list(columns)].set_axis(_months(data.index)).sort_index()
+    months = frame.index
+    if months.has_duplicates:
+        raise ValueError(f"The month {months[months.duplicated()][0]} appears more than once.")
+    if len(months) and len(gaps := pd.period_range(months[0], months[-1]).difference(months)):
+        raise ValueError(
+            f"There is a gap in the months: {gaps[0]} is missing ({len(gaps)} in all). "
+            "Lags need consecutive months."
+        )
+    if len(frame) < shortest:
+        raise ValueError(
+            f"The sample is too short: {len(frame)} months, and at least {shortest} are needed."
+        )
+    numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
+    if len(bad := np.argwhere(~np.isfinite(numbers.to_numpy()))):
+        row, column = bad[0]
+        raise ValueError(
+            f"{columns[column]!r} is missing or not a number in {months[row]}: "
+            f"found {frame.iat[row, column]}."
+        )
+    return numbers
+
+
+def _months(index: pd.Index) -> pd.PeriodIndex:
+    if isinstance(index, pd.DatetimeIndex):
+        index = index.tz_localize(None).to_period("M")
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr != "M":
+        raise ValueError(
+            f"The data need a monthly index of dates or periods, not one of type {index.dtype}. "
+            "Try data.set_index(pd.to_datetime(data['date']))."
+        )
+    if index.hasnans:
+        raise ValueError(f"Row {index.isna().argmax() + 1} of the data has no date.")
+    return index
+
+
+def lag_name(name: str, lag: int) -> str:
+    """``sales``, ``sales(-1)`` for last month's, ``sales(+1)`` for next month's."""
+    return f"{name}({-lag:+d})" if lag else name
+
+
+def lagged(frame: pd.DataFrame, lags: Iterable[int]) -> pd.DataFrame:
+    """Every column at the first of `lags`, then every column at the second, and so on."""
+    lags = list(lags)
+    values = frame.to_numpy(dtype=float)
+    rows = np.arange(len(frame))[:, None] - np.array(lags)
+    inside = (rows >= 0) & (rows < len(frame))
+    shifted = np.where(inside[..., None], values[np.where(inside, rows, 0)], np.nan)
+    names = [lag_name(name, lag) for lag in lags for name in frame.columns]
+    return pd.DataFrame(shifted.reshape(len(frame), -1), frame.index, names)
+
+
+def month_dummies(index: pd.PeriodIndex) -> pd.DataFrame:
+    """Twelve columns, which together stand in for the constant."""
+    return pd.DataFrame(np.eye(12)[index.month - 1], index, MONTHS)

@@ -1,0 +1,151 @@
+"""Gaussian maximum likelihood for regressions whose coefficients obey non-linear restrictions.
+
+The searches work on `Regression` summaries, so their cost does not grow with the sample. Each
+judges convergence by the first-order conditions, not by its optimiser's own flag.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import leastsq, minimize
+
+from lib._arrays import Array
+from lib.methods._derivatives import jacobian
+from lib.methods._regression import Regression
+
+_UNDEFINED = 1e8  # stands in for a residual that is not finite, and turns the search back
+_ROUNDS = 50
+_STATIONARY = 1e-2  # largest remaining step or constraint violation, in standard errors
+_STEP = 0.05  # a first guess at a parameter's standard error, which scales the constrained search
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """Where a search ended.
+
+    Attributes:
+        coefficients: those of each regression there.
+        covariance: of `point`, from the information matrix; NaN if that is singular. Error
+            variances in it are corrected for the unrestricted regressions' degrees of freedom.
+        likelihood_ratio: twice the log likelihood given up, against the unrestricted fit.
+    """
+
+    point: Array
+    coefficients: Sequence[Array]
+    covariance: Array
+    likelihood_ratio: float
+    converged: bool
+
+
+def maximise(
+    regressions: Sequence[Regression], restriction: Callable[[Array], Sequence[Array]], start: Array
+) -> Maximum:
+    """Maximise the joint likelihood of regressions with mutually independent errors.
+
+    `restriction` maps the parameters to each regression's coefficients. The method is non-linear
+    least squares, reweighted until the error covariances settle.
+    """
+
+    def residuals(point: Array, weights: Sequence[Array]) -> Array:
+        parts = zip(regressions, restriction(point), weights, strict=True)
+        return _bounded(
+            np.concatenate([(r.factor @ (c - r.coefficients) @ w).ravel() for r, c, w in parts])
+        )
+
+    one_equation = sum(len(regression.ssr) for regression in regressions) == 1
+    point, ratio = start, np.inf
+    weights = [_whitener(r, r.coefficients) for r in regressions]
+    for _ in range(1 if one_equation else _ROUNDS):
+        point = leastsq(residuals, point, (weights,), full_output=True, ftol=1e-10, factor=1)[0]
+        fits = [(r, _bounded(c)) for r, c in zip(regressions, restriction(point), strict=True)]
+        weights = [_whitener(*fit) for fit in fits]
+        previous, ratio = ratio, sum(_likelihood_ratio(*fit) for fit in fits)
+        if previous - ratio < 1e-6:
+            break
+
+    slopes = jacobian(lambda p: residuals(p, weights), point)
+    gap = residuals(point, weights)
+    step = slopes @ np.linalg.lstsq(slopes, gap, rcond=1e-9)[0]
+    converged = np.linalg.norm(step) < _STATIONARY and np.abs(gap).max() < _UNDEFINED
+    correction = np.concatenate([np.full(r.coefficients.size, r.df / r.nobs) for r in regressions])
+    covariance = _inverse_information(slopes * np.sqrt(correction)[:, None])
+    return Maximum(point, restriction(point), covariance, ratio, bool(converged))
+
+
+def maximise_subject_to(
+    regression: Regression, last_equation: Callable[[Array, Array], Array], start: Array
+) -> Maximum:
+    """Maximise a system's likelihood when its last equation must be a fixed point.
+
+    `last_equation` maps the parameters and *all* the coefficients to what the last equation's
+    should be. The method is sequential quadratic programming from the least-squares fit.
+    Coefficients are measured in standard errors from that fit, where the likelihood is round.
+    """
+    k, n = len(start), regression.nobs
+    unscale_left = np.linalg.inv(regression.factor)
+    unscale_right = np.linalg.cholesky(regression.ssr / n).T
+    violation_scale = regression.factor / np.sqrt(regression.ssr[-1, -1] / n)
+    identity = np.eye(len(regression.ssr))
+
+    def unpack(values: Array) -> tuple[Array, Array]:
+        shift = unscale_left @ values[k:].reshape(regression.coefficients.shape) @ unscale_right
+        return start + _STEP * values[:k], regression.coefficients + shift
+
+    def objective(values: Array) -> tuple[float, Array]:
+        shift = values[k:].reshape(regression.coefficients.shape)
+        spread = identity + shift.T @ shift / n
+        slope = np.concatenate([np.zeros(k), np.linalg.solve(spread, shift.T).T.ravel()])
+        return n / 2 * float(np.linalg.slogdet(spread)[1]), slope.astype(float)
+
+    def violation(values: Array) -> Array:
+        point, coefficients = unpack(values)
+        return _bounded(
+            violation_scale @ (coefficients[:, -1] - last_equation(point, coefficients))
+        )
+
+    values = minimize(
+        objective,
+        np.zeros(k + regression.coefficients.size),
+        jac=True,
+        method="SLSQP",
+        constraints={"type": "eq", "fun": violation},
+        options={"ftol": 1e-9, "maxiter": 300},
+    ).x
+    point, coefficients = unpack(values)
+    feasible = np.abs(violation(values)).max() < _STATIONARY / 100
+
+    # Along the constraint the problem is an unconstrained one, in these directions.
+    directions = null_space(jacobian(violation, values))
+    stationary = np.linalg.norm(objective(values)[1] @ directions) < _STATIONARY
+    rewhiten = unscale_right @ _whitener(regression, coefficients)
+    moves = directions[k:].T.reshape(-1, *coefficients.shape) @ rewhiten
+    slopes = moves.reshape(len(moves), -1).T * np.sqrt(regression.df / n)
+    covariance = _STEP**2 * directions[:k] @ _inverse_information(slopes) @ directions[:k].T
+    ratio = _likelihood_ratio(regression, coefficients) if feasible else np.inf
+    return Maximum(point, [coefficients], covariance, ratio, bool(feasible and stationary))
+
+
+def _bounded(values: Array) -> Array:
+    return np.fmax(np.fmin(values, _UNDEFINED), -_UNDEFINED)
+
+
+def _whitener(regression: Regression, coefficients: Array) -> Array:
+    """W such that the residuals at `coefficients`, times W, have the identity as covariance."""
+    values, vectors = np.linalg.eigh(regression.ssr_at(coefficients) / regression.nobs)
+    return vectors / np.sqrt(values)
+
+
+def _likelihood_ratio(regression: Regression, coefficients: Array) -> float:
+    restricted = np.linalg.slogdet(regression.ssr_at(coefficients))[1]
+    return regression.nobs * float(restricted - np.linalg.slogdet(regression.ssr)[1])
+
+
+def _inverse_information(slopes: Array) -> Array:
+    scale = np.linalg.norm(slopes, axis=0)
+    if scale.min() > 0:
+        _, values, vectors = np.linalg.svd(slopes / scale, full_matrices=False)
+        if values.min() > 1e-7:
+            return (vectors.T / values**2) @ vectors / np.outer(scale, scale)
+    return np.full((len(scale), len(scale)), np.nan)

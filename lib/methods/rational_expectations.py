@@ -1,0 +1,121 @@
+"""Linear rational-expectations models, solved by the method of Anderson and Moore (1985).
+
+The model is ``sum_i H[i] E_t x(t - lags + i) = e(t)``, with ``e`` white noise known at t.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lib._arrays import Array
+from lib._errors import NoSolutionError
+from lib.methods import _anderson_moore as kernel
+from lib.methods._var import companion
+
+__all__ = ["ManyStableSolutionsError", "NoStableSolutionError", "Solution", "solve"]
+
+
+class NoStableSolutionError(NoSolutionError):
+    """From almost every history, every path that satisfies the equations explodes."""
+
+
+class ManyStableSolutionsError(NoSolutionError):
+    """The equations and the history do not single out one stable path."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The stable solution ``x(t) = sum_j transition[j] x(t - 1 - j) + impact e(t)``.
+
+    Attributes:
+        transition: shape (lags, n, n), the first lag first.
+        roots: the model's finite roots, stable and explosive; zero roots may be left out.
+    """
+
+    transition: Array
+    roots: NDArray[np.complex128]
+    _current_and_leads: Array
+
+    @cached_property
+    def structure(self) -> Array:
+        """The observable structure: ``sum_j structure[j] x(t - j) = e(t)``, j from 0 to lags."""
+        n = self._current_and_leads.shape[1]
+        weights = self._propagate(np.eye(n), len(self._current_and_leads))
+        current = (self._current_and_leads @ weights).sum(axis=0)
+        return np.concatenate([current[None], -current @ self.transition])
+
+    @cached_property
+    def impact(self) -> Array:
+        """The effect of each shock (column) on each variable (row) in its own period."""
+        return np.linalg.inv(self.structure[0]).astype(float)
+
+    def impulse_response(self, periods: int) -> Array:
+        """Responses to unit shocks, indexed by period, variable and shock."""
+        if periods < 1:
+            raise ValueError(f"periods must be at least 1, not {periods}.")
+        return self._propagate(self.impact, periods)
+
+    def _propagate(self, first: Array, periods: int) -> Array:
+        lags, n, _ = self.transition.shape
+        step = companion(self.transition, max(lags, 1))
+        state = np.zeros((len(step), n))
+        state[:n] = first
+        path = np.empty((periods, n, n))
+        for period in range(periods):
+            path[period] = state[:n]
+            state = step @ state
+        return path
+
+
+def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Solution:
+    """Find the one stable solution of a linear rational-expectations model.
+
+    Args:
+        coefficients: the matrices H, shape (lags + 1 + leads, n, n), the longest lag first.
+            Any of them may be singular.
+        lags: how many of them multiply the past.
+        bound: roots larger than this in modulus are explosive. The default admits unit roots.
+
+    Raises:
+        NoStableSolutionError, ManyStableSolutionsError: both are a `lib.NoSolutionError`.
+    """
+    blocks = np.array(coefficients, dtype=float)
+    _check(blocks, lags, bound)
+    if len(blocks) == lags + 1:
+        blocks = np.concatenate([blocks, np.zeros_like(blocks[:1])])
+    n = blocks.shape[1]
+    side_by_side = blocks.transpose(1, 0, 2).copy().reshape(n, -1)
+    status, roots, forecasts = kernel.anderson_moore(side_by_side, int(lags), float(bound))
+
+    if status == kernel.NONE:
+        raise NoStableSolutionError(
+            "No stable solution: there are explosive roots that no forward-looking variable "
+            "can offset."
+        )
+    if status == kernel.MANY:
+        raise ManyStableSolutionsError(
+            "Many stable solutions: there are too few explosive roots to pin down expectations."
+        )
+    if status == kernel.DEGENERATE:
+        raise ManyStableSolutionsError(
+            "Many solutions: the equations are not independent, so they leave a variable free."
+        )
+    if status == kernel.FAILED:
+        raise NoSolutionError("The stable and explosive roots are too close to be separated.")
+    transition = forecasts[:n].reshape(n, lags, n).transpose(1, 0, 2)[::-1]
+    return Solution(transition, roots[0] + 1j * roots[1], blocks[lags:])
+
+
+def _check(blocks: Array, lags: int, bound: float) -> None:
+    if blocks.ndim != 3 or blocks.shape[1] != blocks.shape[2] or blocks.size == 0:
+        raise ValueError(
+            f"coefficients must have shape (lags + 1 + leads, n, n), not {blocks.shape}."
+        )
+    if lags not in range(len(blocks)):
+        raise ValueError(f"lags must be a whole number from 0 to {len(blocks) - 1}, not {lags}.")
+    if not np.isfinite(blocks).all():
+        raise ValueError("coefficients must be finite.")
+    if not 0 < bound < np.inf:
+        raise ValueError(f"bound must be positive and finite, not {bound}.")
