@@ -1,0 +1,8 @@
+"""The book's data: where the files are, how they are fetched, and a loader for each source."""
+
+from lib.data._bea import bea_autos
+from lib.data._download import DataUnavailableError, fetch
+from lib.data._registry import SOURCES, Source
+from lib.data._sample import Sample
+
+__all__ = ["SOURCES", "DataUnavailableError", "Sample", "Source", "bea_autos", "fetch"]

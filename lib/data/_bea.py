@@ -1,0 +1,47 @@
+"""The Bureau of Economic Analysis's monthly series for US autos."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from lib.data._download import fetch
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+
+# Each series' sheet, and the column that holds it before seasonal adjustment.
+_SERIES = {
+    "sales": ("Table 1", 2),
+    "exports": ("Table 9", 2),
+    "inventory": ("Table 10", 10),
+    "us_production": ("Table 7", 2),
+    "canadian_imports": ("Table 8", 2),
+    "mexican_imports": ("Table 8", 6),
+}
+
+
+def bea_autos() -> pd.DataFrame:
+    """Thousands of cars, not seasonally adjusted, for the months that every series covers.
+
+    Columns: ``sales`` and end-of-month ``inventory`` in the US of cars built in North America,
+    ``exports``, ``us_production``, ``canadian_imports`` and ``mexican_imports``.
+    """
+    return read_workbook(fetch("bea_motor_vehicles_2018.xlsx"))
+
+
+def read_workbook(path: Path) -> pd.DataFrame:
+    names = sorted({sheet for sheet, _ in _SERIES.values()})
+    sheets = pd.read_excel(path, sheet_name=names, header=None, engine="calamine")
+    series = {name: _series(sheets[sheet], column) for name, (sheet, column) in _SERIES.items()}
+    return pd.DataFrame(series).dropna().sort_index().rename_axis("month")
+
+
+def _series(sheet: pd.DataFrame, column: int) -> pd.Series:
+    """Rows of data start with a month and a year; the others are titles, headers or blank."""
+    numbers = {name: number for number, name in enumerate(_MONTHS, start=1)}
+    month = sheet[0].astype(str).str.strip().str[:3].str.lower().map(numbers)
+    year = pd.to_numeric(sheet[1], errors="coerce")
+    rows = month.notna() & year.notna()
+    index = pd.PeriodIndex.from_fields(
+        year=year[rows].astype(int), month=month[rows].astype(int), freq="M"
+    )
+    return pd.Series(sheet.loc[rows, column].to_numpy(dtype=float), index)

@@ -1,0 +1,44 @@
+"""Data together with the label that says what they are."""
+
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+from lib._basis import Basis
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """What a chapter works on. Displayed in a notebook, it is the banner that names the data.
+
+    Attributes:
+        problem: why the real data could not be had, when `basis` is simulated.
+    """
+
+    frame: pd.DataFrame
+    basis: Basis
+    description: str
+    problem: str = ""
+
+    def _banner(self) -> tuple[str, str]:
+        if not self.problem:
+            return f"Data: {self.basis}.", self.description
+        return (
+            "Simulated data.",
+            f"{self.problem} Until then this page uses a stand-in: {self.description} "
+            "The text describes the real data, so its numbers will not match the output.",
+        )
+
+    def __repr__(self) -> str:
+        return " ".join(self._banner())
+
+    def _repr_html_(self) -> str:
+        heading, text = self._banner()
+        parts = escape(text).split("`")
+        parts[1::2] = [f"<code>{command}</code>" for command in parts[1::2]]
+        kind = "alert-warning ll-fallback" if self.problem else "alert-info"
+        return (
+            f'<div class="ll-banner alert {kind}" role="note">'
+            f"<strong>{escape(heading)}</strong> {''.join(parts)}</div>"
+        )
