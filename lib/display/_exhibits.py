@@ -1,0 +1,162 @@
+"""Tables and figures that say what they stand on."""
+
+import io
+from base64 import b64encode
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from lib._basis import Basis
+from lib.display._style import to_png
+from lib.scorecard import Comparison
+
+Bases = Basis | tuple[Basis, ...]
+
+
+def bases(basis: Bases) -> list[Basis]:
+    return list(dict.fromkeys(map(Basis, basis if isinstance(basis, tuple) else [basis])))
+
+
+def heading(title: str, basis: Bases) -> str:
+    labels = "".join(
+        f' <span class="ll-basis ll-{b.name.lower()}">{escape(b)}</span>' for b in bases(basis)
+    )
+    return f'<p class="ll-title">{escape(title)}{labels}</p>'
+
+
+def data_url(png: bytes) -> str:
+    return f"data:image/png;base64,{b64encode(png).decode()}"
+
+
+def describe(figure: Figure, title: str) -> str:
+    """Alternative text: the title, and what each panel plots against what."""
+    panels = [
+        f"{axes.get_ylabel()} against {axes.get_xlabel()}".replace("\n", " ")
+        for axes in figure.axes
+        if axes.get_xlabel() and axes.get_ylabel()
+    ]
+    return "; ".join([title, *dict.fromkeys(panels)])
+
+
+def _framed(title: str, basis: Bases, body: str, note: str) -> str:
+    footer = f'<p class="ll-note">{escape(note)}</p>' if note else ""
+    return f'<div class="ll-exhibit tex2jax_ignore">{heading(title, basis)}{body}{footer}</div>'
+
+
+def _plain_heading(title: str, basis: Bases) -> str:
+    return f"{title} [{'; '.join(bases(basis))}]"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A data frame with a title, the basis of its numbers, and a note.
+
+    Attributes:
+        decimals: for every column, or by column label (2 for those left out).
+        marked: True for the cells to highlight.
+    """
+
+    frame: pd.DataFrame
+    title: str
+    basis: Bases
+    note: str = ""
+    decimals: int | Mapping[object, int] = 2
+    marked: pd.DataFrame | None = None
+
+    @classmethod
+    def comparing(cls, comparison: Comparison, title: str, basis: Bases, note: str = "") -> "Table":
+        """Each printed column beside ours, with gaps beyond the tolerance highlighted."""
+
+        def side_by_side(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
+            pairs = {c: pd.DataFrame({"ours": ours[c], "paper": printed[c]}) for c in printed}
+            return pd.concat(pairs, axis=1)
+
+        frame = side_by_side(comparison.ours, comparison.printed)
+        digits = {column: comparison.decimals + (column[-1] == "ours") for column in frame}
+        summary = (
+            f"{comparison.cells_matched} of {comparison.cells} legible cells match to the printed "
+            f"rounding; the largest gap is {comparison.largest_gap:.{comparison.decimals + 1}f}."
+        )
+        far = comparison.beyond_tolerance
+        if far.any(axis=None):
+            summary += f" Gaps above {comparison.tolerance:g} are highlighted."
+        return cls(frame, title, basis, f"{summary} {note}".strip(), digits, side_by_side(far, far))
+
+    def _digits(self, column: object) -> int:
+        return self.decimals if isinstance(self.decimals, int) else self.decimals.get(column, 2)
+
+    def _text(self) -> pd.DataFrame:
+        def cell(value: object, digits: int) -> str:
+            if pd.isna(value):
+                return ""
+            if isinstance(value, float):
+                return f"{value:z,.{digits}f}".replace("-", "\N{MINUS SIGN}")
+            return str(value)
+
+        return self.frame.astype(object).apply(lambda c: c.map(cell, digits=self._digits(c.name)))
+
+    def __repr__(self) -> str:
+        lines = [_plain_heading(self.title, self.basis), self._text().to_string(), self.note]
+        return "\n".join(lines).rstrip()
+
+    def _repr_html_(self) -> str:
+        cells = self._text().map(escape)
+        if self.marked is not None:
+            cells = cells.mask(self.marked, "<mark>" + cells + "</mark>")
+        for axis in (0, 1):
+            names = [name and escape(str(name)) for name in cells.axes[axis].names]
+            cells = cells.rename(lambda label: escape(str(label)), axis=axis)
+            cells = cells.rename_axis(names, axis=axis)
+        if cells.columns.names == [None] and cells.index.nlevels == 1:  # saves a header row
+            cells = cells.rename_axis(index=None, columns=cells.index.name)
+        body = f'<div class="ll-scroll" tabindex="0">{cells.to_html(escape=False, border=0)}</div>'
+        return _framed(self.title, self.basis, body, self.note)
+
+    def to_csv(self) -> str:
+        """At full precision, with a last column that gives the basis of the numbers."""
+        frame = self.frame.copy()
+        frame.columns = [
+            " ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame
+        ]
+        frame = frame.assign(basis="; ".join(bases(self.basis))).reset_index()
+        frame = frame.map(_inert).rename(columns=_inert)
+        return str(frame.to_csv(index=False, lineterminator="\n"))
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Picture:
+    """A matplotlib figure with a title, the basis of what it shows, and a note."""
+
+    figure: Figure
+    title: str
+    basis: Bases
+    note: str = ""
+
+    def __repr__(self) -> str:
+        return f"Figure: {_plain_heading(self.title, self.basis)}"
+
+    def _repr_html_(self) -> str:
+        source, alt = data_url(to_png(self.figure, 200)), describe(self.figure, self.title)
+        image = f'<img class="ll-image" src="{source}" alt="{escape(alt)}">'
+        return _framed(self.title, self.basis, image, self.note)
+
+    def to_png(self) -> bytes:
+        """With the title and the basis written on the image, so that they travel with it."""
+        label = f"{self.title}\n[{'; '.join(bases(self.basis))}]"
+        stamp = self.figure.add_artist(Text(0.01, 1.02, label, size=9, parse_math=False))
+        buffer = io.BytesIO()
+        try:
+            self.figure.savefig(buffer, format="png", dpi=200, bbox_inches="tight")
+        finally:
+            stamp.remove()
+        return buffer.getvalue()

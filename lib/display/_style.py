@@ -1,0 +1,72 @@
+"""The book's look, and whether the book is being built."""
+
+import io
+import os
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+import matplotlib.style
+from IPython.display import HTML, display
+from matplotlib.figure import Figure
+from PIL import Image
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = {
+    "blue": "#0072B2",
+    "red": "#D55E00",
+    "green": "#009E73",
+    "pink": "#CC79A7",
+    "amber": "#E69F00",
+    "grey": "#555555",
+}
+WIDTH = 5.8  # inches
+
+
+def building() -> bool:
+    """True while the static book is built: sliders are pre-computed and checks are strict."""
+    return os.environ.get("LINELOT_BUILD") == "1"
+
+
+def _use_style() -> None:
+    matplotlib.style.use(str(files(__package__) / "book.mplstyle"))
+
+
+def setup() -> None:
+    """Give a notebook the book's style. Call it once, after the imports."""
+    _use_style()
+    if not building():  # the built pages link to the same stylesheet
+        css = files(__package__).joinpath("assets/linelot.css").read_text(encoding="utf-8")
+        display(HTML(f"<style>{css}</style>"))
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    height: float = 3.4,
+    margins: Mapping[str, float] | None = None,
+    **options: Any,
+) -> tuple[Figure, Any]:
+    """A figure of the book's width and its axes, like ``plt.subplots`` but never auto-displayed.
+
+    Args:
+        margins: arguments of ``subplots_adjust``, in place of a computed layout. Such a figure
+            draws in half the time and holds still, which suits a slider.
+    """
+    _use_style()
+    figure = Figure(figsize=(WIDTH, height), layout=None if margins else "constrained")
+    if margins:
+        figure.subplots_adjust(**margins)
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def to_png(figure: Figure, dpi: int, *, compact: bool = False) -> bytes:
+    """`compact` reduces the image to a palette, for pages that carry many frames."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    if compact:
+        palette = Image.open(buffer).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+        buffer = io.BytesIO()
+        palette.save(buffer, format="png")
+    return buffer.getvalue()
