@@ -1,0 +1,59 @@
+"""Run chapters, and write their tables, figures and scorecard."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from lib import scorecard
+from lib._basis import Basis
+from lib.display import Table
+
+
+def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.DataFrame, bool]:
+    """Write each chapter's exhibits and the scorecard under `out`.
+
+    Returns the scorecard, and whether every chapter had its real data.
+    """
+    out.mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the work, not after
+    scores, real = [], True
+    for chapter in chapters:
+        exhibits = import_module(f"lib.{chapter.replace('-', '_')}.exhibits")
+        sample = exhibits.load_sample()
+        if sample.basis == Basis.SIMULATED:
+            real = False
+            print(f"Warning: {chapter} runs on simulated data. {sample.problem}", file=sys.stderr)
+        scores += exhibits.scores(sample)
+        for name, exhibit in exhibits.outputs(sample, full=full, progress=True).items():
+            if isinstance(exhibit, Table):
+                _write(out / chapter / f"{name}.csv", exhibit.to_csv().encode())
+            else:
+                _write(out / chapter / f"{name}.png", exhibit.to_png())
+    card = scorecard.to_frame(scores)
+    _write(out / "scorecard.csv", _csv(card))
+    return card, real
+
+
+def update_scorecard(path: Path, card: pd.DataFrame) -> None:
+    """Replace the rows of the chapters in `card`, and leave the others where they are."""
+    both = [pd.read_csv(path, dtype=card.dtypes.to_dict()), card]
+    chapters = {name: rows for frame in both for name, rows in frame.groupby("chapter", sort=False)}
+    _write(path, _csv(pd.concat(chapters.values())))
+
+
+def _csv(card: pd.DataFrame) -> bytes:
+    return str(card.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Write the file whole, or leave the old one as it was."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,53 @@
+"""Blanchard (1982), "The production and inventory behavior of the American automobile industry".
+
+Printed numbers are in `lib.blanchard.published`, and the chapter's tables and figures in
+`lib.blanchard.tables` and `lib.blanchard.figures`, which load matplotlib and so are imported apart.
+"""
+
+from lib.blanchard._estimation import Fit, discount_profile, discount_test, estimate
+from lib.blanchard._facts import (
+    LinearFit,
+    basic_statistics,
+    costs_from_reduced_form,
+    exogeneity_tests,
+    reduced_form,
+    seasonal_components,
+    stock_adjustment,
+    volatility,
+)
+from lib.blanchard._model import DecisionRule, decision_rule, implied_costs, roots
+from lib.blanchard._monte_carlo import MonteCarlo, monte_carlo
+from lib.blanchard._parameters import Costs, SalesProcess
+from lib.blanchard._regressions import fit_sales_process
+from lib.blanchard._responses import impulse_response, volatility_map, volatility_ratio
+from lib.blanchard._sample import load_sample
+from lib.blanchard._simulation import simulate
+
+__all__ = [
+    "Costs",
+    "DecisionRule",
+    "Fit",
+    "LinearFit",
+    "MonteCarlo",
+    "SalesProcess",
+    "basic_statistics",
+    "costs_from_reduced_form",
+    "decision_rule",
+    "discount_profile",
+    "discount_test",
+    "estimate",
+    "exogeneity_tests",
+    "fit_sales_process",
+    "implied_costs",
+    "impulse_response",
+    "load_sample",
+    "monte_carlo",
+    "reduced_form",
+    "roots",
+    "seasonal_components",
+    "simulate",
+    "stock_adjustment",
+    "volatility",
+    "volatility_map",
+    "volatility_ratio",
+]

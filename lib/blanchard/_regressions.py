@@ -1,0 +1,58 @@
+"""The unrestricted regressions that the structural estimators start from."""
+
+import pandas as pd
+
+from lib._arrays import Array
+from lib.blanchard._parameters import DEMANDS, LAGS, SalesProcess
+from lib.methods._monthly import check_monthly, lagged, month_dummies
+from lib.methods._regression import Regression, regress
+
+SHORTEST = 48  # months: the largest regression has 24 coefficients, and loses four months to lags
+
+
+def prepare(data: pd.DataFrame) -> pd.DataFrame:
+    """Checked sales, exports (if there are any) and inventory, in that order."""
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}.")
+    demands = DEMANDS if "exports" in data.columns else DEMANDS[:1]
+    frame = check_monthly(data, [*demands, "inventory"], SHORTEST)
+    if "exports" in frame and not frame["exports"].any():
+        return frame.drop(columns="exports")
+    return frame
+
+
+def demand(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.drop(columns="inventory")
+
+
+def production(frame: pd.DataFrame) -> pd.Series:
+    """From the identity ``Y = S + Z + I - I(-1)``; unknown in the first month."""
+    return (demand(frame).sum(axis=1) + frame["inventory"].diff()).rename("production")
+
+
+def rule_regressors(frame: pd.DataFrame, foresight: bool = False, lags: int = 2) -> pd.DataFrame:
+    """The right-hand side of (10): lags of inventory, and four dates of each kind of sales."""
+    dates = range(-foresight, LAGS - foresight)
+    return lagged(frame[["inventory"]], range(1, lags + 1)).join(lagged(demand(frame), dates))
+
+
+def inventory_regression(frame: pd.DataFrame, foresight: bool = False) -> Regression:
+    regressors = rule_regressors(frame, foresight)
+    return regress(frame[["inventory"]], regressors, month_dummies(frame.index))
+
+
+def autoregression(frame: pd.DataFrame, outcomes: list[str] | None = None) -> Regression:
+    """The `outcomes` (by default every column) on four lags of every column."""
+    left = frame if outcomes is None else frame[outcomes]
+    return regress(left, lagged(frame, range(1, LAGS + 1)), month_dummies(frame.index))
+
+
+def by_lag(coefficients: Array) -> Array:
+    """An autoregression's coefficients as (lag, outcome, regressor)."""
+    return coefficients.reshape(LAGS, -1, coefficients.shape[1]).transpose(0, 2, 1)
+
+
+def fit_sales_process(data: pd.DataFrame) -> SalesProcess:
+    """Estimate (9) by least squares, with four lags and twelve monthly dummies."""
+    regression = autoregression(demand(prepare(data)))
+    return SalesProcess(by_lag(regression.coefficients), regression.ssr / regression.df)

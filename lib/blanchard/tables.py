@@ -1,0 +1,243 @@
+"""The paper's tables. Where it used Ward's data, our row stands below its printed ones."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from lib._basis import Basis
+from lib.blanchard import _comparisons, _facts, published
+from lib.blanchard._estimation import Fit, discount_test, estimate
+from lib.blanchard._monte_carlo import MonteCarlo
+from lib.data import Sample
+from lib.display import Table
+
+__all__ = [
+    "recovery",
+    "reliability",
+    "table_1",
+    "table_2",
+    "table_3",
+    "table_4",
+    "table_5",
+    "table_5_t_statistics",
+    "table_6a",
+    "table_6b",
+    "table_7a",
+    "table_7b",
+    "table_8",
+    "table_9",
+    "table_10",
+    "table_11",
+    "table_12",
+    "table_13",
+]
+
+_STRIKES = ("1998-06", "1998-07")  # General Motors, at Flint
+_UNREADABLE = "Empty cells are not printed, or cannot be read in the scan."
+_PAST = "'Past' is the sum over three lags."
+
+
+def _ours(sample: Sample) -> str:
+    return "Ours: simulated" if sample.basis == Basis.SIMULATED else "Ours: US autos"
+
+
+def _beside(
+    printed: pd.DataFrame,
+    ours: Mapping[str, float] | pd.Series,
+    sample: Sample,
+    title: str,
+    note: str = "",
+    decimals: Mapping[object, int] | None = None,
+) -> Table:
+    """The printed rows, in the columns that we have too, and then our row, highlighted."""
+    row = pd.Series(ours, dtype=float)
+    frame = printed[row.index].astype(float)
+    frame.loc[_ours(sample)] = row
+    marked = pd.DataFrame(False, frame.index, frame.columns)
+    marked.iloc[-1] = True
+    return Table(frame, title, (Basis.PRINTED, sample.basis), note, decimals or {}, marked)
+
+
+def _summed(coefficients: pd.Series) -> dict[str, float]:
+    """An inventory equation as the paper prints it, with the lags of sales and exports summed."""
+    row = dict(coefficients[["inventory(-1)", "inventory(-2)"]])
+    for name in ("sales", "exports"):
+        if name in coefficients:
+            row[name] = coefficients[name]
+            row[f"past {name}"] = coefficients.filter(like=f"{name}(-").sum()
+    return row
+
+
+def _caveats(fit: Fit) -> str:
+    return " ".join(["Our fit:", *fit.warnings]) if fit.warnings else ""
+
+
+def _costs(number: int | str, fit: Fit, sample: Sample, title: str, note: str = "") -> Table:
+    row = pd.concat([fit.params, fit.summary()["t"].add_suffix(" t")])
+    note = f"Columns ending in t are t statistics. {note} {_caveats(fit)}"
+    return _beside(published.table(number), row, sample, title, " ".join(note.split()), {"d": 3})
+
+
+def table_1(sample: Sample) -> Table:
+    printed = published.table(1)
+    levels = ["production", "sales", "exports", "inventory"]
+    printed[[*levels, "trend"]] /= 1000
+    note = "Thousands of cars. The trend is the monthly change in production, with its t statistic."
+    digits: dict[object, int] = dict.fromkeys([*levels, "trend t"], 1)
+    ours = _facts.basic_statistics(sample.frame)
+    return _beside(printed, ours, sample, "Table 1. Monthly means", note, digits)
+
+
+def table_2(sample: Sample) -> Table:
+    printed = published.table(2)
+    ours = _facts.volatility(sample.frame, _strikes(sample)).stack()
+    ours.index = ours.index.map(" ".join)
+    levels = [name for name in printed if not name.endswith("ratio")]
+    printed[levels] /= 1000
+    title = "Table 2. Standard deviations of production and of total sales"
+    note = (
+        "Thousands of cars. The cyclical part is net of monthly dummies, a trend and strikes: "
+        "in the US autos, that at General Motors in June and July 1998."
+    )
+    return _beside(printed, ours, sample, title, note, dict.fromkeys(levels, 1))
+
+
+def _strikes(sample: Sample) -> list[str]:
+    """Those that fall within the sample, if it is real."""
+    months = set(sample.frame.index.strftime("%Y-%m"))
+    return [month for month in _STRIKES if month in months and sample.basis == Basis.REAL]
+
+
+def table_3(sample: Sample) -> Table:
+    fit, longer = (_facts.reduced_form(sample.frame, lags) for lags in (2, 3))
+    row = _summed(fit.params) | {
+        "beta": fit.params["beta"],
+        "beta t": fit.summary().loc["beta", "t"],
+        "inventory(-3)": longer.params["inventory(-3)"],
+    }
+    note = f"{_PAST} The last column is from a second regression, with a third lag. {_UNREADABLE}"
+    return _beside(published.table(3), row, sample, "Table 3. The reduced form of inventory", note)
+
+
+def table_4(sample: Sample) -> Table:
+    printed = published.table(4) / 1000
+    printed.columns = printed.columns.str.split(expand=True)
+    ours = {_ours(sample): _facts.seasonal_components(sample.frame, _strikes(sample))}
+    frame = pd.concat([printed, pd.concat(ours, axis=1)], axis=1)
+    title = "Table 4. Seasonal components of production and of total sales"
+    return Table(frame, title, (Basis.PRINTED, sample.basis), "Thousands of cars.", 1)
+
+
+def table_5() -> Table:
+    title = "Table 5. Costs implied by the printed roots"
+    return Table.comparing(_comparisons.costs(), title, Basis.PRINTED, _UNREADABLE)
+
+
+def table_5_t_statistics() -> Table:
+    ours, printed = _comparisons.t_statistics()
+    pairs = {name: pd.DataFrame({"ours": ours[name], "paper": printed[name]}) for name in ours}
+    note = "Ours rest on the rounded t statistics of Table 3, so they cannot agree exactly."
+    title = "Table 5, continued. t statistics by the delta method"
+    return Table(pd.concat(pairs, axis=1), title, Basis.PRINTED, f"{note} {_UNREADABLE}")
+
+
+def table_6a(sample: Sample) -> Table:
+    fit = estimate(sample.frame, b=None)
+    row = _summed(fit.coefficients) | {"chi-squared": fit.restrictions.statistic}
+    note = f"{_PAST} The statistic tests the model against Table 3; its 5% critical value is 12.6."
+    title = "Table 6a. The inventory equation that the model implies, b free"
+    return _beside(published.table("6a"), row, sample, title, note, {"chi-squared": 1})
+
+
+def table_6b(sample: Sample) -> Table:
+    note = "The paper gives none where its information matrix was nearly singular."
+    fit = estimate(sample.frame, b=None)
+    return _costs("6b", fit, sample, "Table 6b. Two-step estimates, b free", note)
+
+
+def table_7a(sample: Sample) -> Table:
+    fit, free = estimate(sample.frame), estimate(sample.frame, b=None)
+    row = _summed(fit.coefficients) | {"chi-squared": discount_test(fit, free).statistic}
+    note = f"{_PAST} The statistic tests b = 0.98 against b free; its 5% critical value is 3.8."
+    title = "Table 7a. The inventory equation that the model implies, b = 0.98"
+    return _beside(published.table("7a"), row, sample, title, note, {"chi-squared": 1})
+
+
+def table_7b(sample: Sample) -> Table:
+    return _costs("7b", estimate(sample.frame), sample, "Table 7b. Two-step estimates, b = 0.98")
+
+
+def table_8(sample: Sample) -> Table:
+    printed = published.table(8)
+
+    def both_methods(b: float | None) -> pd.DataFrame:
+        fits = {method: estimate(sample.frame, method, b) for method in printed}
+        columns = {
+            method if fit.converged else f"{method} (not converged)": pd.concat(
+                [pd.Series({**fit.params, "b": fit.b}), fit.coefficients]
+            )
+            for method, fit in fits.items()
+        }
+        return pd.DataFrame(columns).reindex(printed.index)
+
+    parts = {
+        "Cadillac, b free": printed,
+        "Ours, b free": both_methods(None),
+        "Ours, b = 0.98": both_methods(0.98),
+    }
+    title = "Table 8. Two steps against full-information maximum likelihood"
+    note = "Structural parameters, then the inventory equation that they imply."
+    return Table(pd.concat(parts, axis=1), title, (Basis.PRINTED, sample.basis), note)
+
+
+def table_9(sample: Sample) -> Table:
+    fit = estimate(sample.frame, "next-month")
+    return _costs(9, fit, sample, "Table 9. Next month's sales known, b = 0.98")
+
+
+def table_10(sample: Sample) -> Table:
+    fit = estimate(sample.frame, "unknown-information")
+    note = "The paper's search did not converge for Ford and Mercury-Lincoln."
+    return _costs(10, fit, sample, "Table 10. Information set unknown, b = 0.98", note)
+
+
+def table_11() -> Table:
+    title = "Table 11. Responses to a sales shock, by kind of cost"
+    return Table.comparing(_comparisons.responses(11), title, Basis.PRINTED)
+
+
+def table_12() -> Table:
+    title = "Table 12. Responses to a sales shock, by its persistence"
+    return Table.comparing(_comparisons.responses(12), title, Basis.PRINTED)
+
+
+def table_13(sample: Sample) -> Table:
+    printed = published.table(13)
+    printed["ssr ratio"] = printed["ssr"] / printed["model ssr"]
+    fit = _facts.stock_adjustment(sample.frame)
+    row = {
+        **fit.params,
+        **fit.summary()["t"].drop("alpha").add_suffix(" t"),
+        "durbin-watson": fit.durbin_watson,
+        "ssr ratio": fit.ssr / estimate(sample.frame).ssr,
+    }
+    note = "The last column divides this model's squared residuals by those of Table 7a."
+    return _beside(printed, row, sample, "Table 13. The stock-adjustment model", note)
+
+
+def _size(experiment: MonteCarlo) -> str:
+    return f"{experiment.draws['draw'].nunique()} simulated samples."
+
+
+def recovery(
+    experiment: MonteCarlo, title: str = "How well each estimator recovers the truth"
+) -> Table:
+    """`MonteCarlo.recovery`, labelled."""
+    note = f"{_size(experiment)} Coverage is the share of 95% intervals that hold the truth."
+    return Table(experiment.recovery(), title, Basis.SIMULATED, note)
+
+
+def reliability(experiment: MonteCarlo, title: str = "Convergence, and false rejections") -> Table:
+    """`MonteCarlo.reliability`, labelled."""
+    note = f"{_size(experiment)} Shares of searches that converge, and of 5% tests that reject."
+    return Table(experiment.reliability(), title, Basis.SIMULATED, note)
