@@ -5,12 +5,18 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import pandas as pd
 
 from lib import scorecard
 from lib._basis import Basis
 from lib.display import Table
+
+
+def chapter_exhibits(chapter: str) -> ModuleType:
+    """The module that gives a chapter's ``load_sample``, ``scores`` and ``outputs``."""
+    return import_module(f"lib.{chapter.replace('-', '_')}.exhibits")
 
 
 def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.DataFrame, bool]:
@@ -21,7 +27,7 @@ def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.Dat
     out.mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the work, not after
     scores, real = [], True
     for chapter in chapters:
-        exhibits = import_module(f"lib.{chapter.replace('-', '_')}.exhibits")
+        exhibits = chapter_exhibits(chapter)
         sample = exhibits.load_sample()
         if sample.basis == Basis.SIMULATED:
             real = False

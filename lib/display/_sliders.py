@@ -43,6 +43,16 @@ class Slider:
     def _position(self) -> int:
         return list(self.values).index(self.start)
 
+    def _html(self) -> str:
+        texts = self._texts()
+        width = max(4, *map(len, texts))  # fixed, or the track would shift under the thumb
+        return (
+            f'<label class="{"ll-wordy" if width > 6 else ""}"><span>{escape(self.label)}</span>'
+            f'<input type="range" min="0" max="{len(texts) - 1}" step="1" '
+            f'value="{self._position()}" autocomplete="off" disabled>'
+            f'<output style="width: {width}ch">{escape(texts[self._position()])}</output></label>'
+        )
+
 
 def explore(draw: Draw, title: str, basis: Bases, /, **sliders: Slider) -> "_Explorer":
     """Show ``draw(**values)`` under a slider for each of its keyword arguments.
@@ -70,8 +80,8 @@ class _Explorer:
         if building():
             self._bundle["text/html"] = self._page(view)
         else:
-            self.widget = self._widget(view)
-            self._bundle = self.widget._repr_mimebundle_() | self._bundle
+            self._box = self._widget(view)
+            self._bundle = self._box._repr_mimebundle_() | self._bundle
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         return self._bundle
@@ -127,13 +137,7 @@ class _Explorer:
 
     def _page(self, first_view: str) -> str:
         """Sliders and every frame, for ``linelot.js``. Without scripts, the first frame shows."""
-        controls = "".join(
-            f"<label><span>{escape(slider.label)}</span>"
-            f'<input type="range" min="0" max="{len(slider.values) - 1}" step="1" '
-            f'value="{slider._position()}" autocomplete="off" disabled>'
-            f"<output>{escape(slider._texts()[slider._position()])}</output></label>"
-            for slider in self._sliders.values()
-        )
+        controls = "".join(slider._html() for slider in self._sliders.values())
         payload = json.dumps(self._frames(), separators=(",", ":"), allow_nan=False)
         payload = payload.replace("<", "\\u003c")  # or a label could close the script element
         return (

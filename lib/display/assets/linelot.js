@@ -22,9 +22,9 @@
     return element;
   }
 
-  // About five round numbers between low and high.
+  // Up to eight round numbers between low and high.
   function ticks(low, high) {
-    const rough = (high - low) / 6;
+    const rough = (high - low) / 8;
     const power = 10 ** Math.floor(Math.log10(rough));
     const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough);
     const values = [];
