@@ -1,0 +1,66 @@
+"""Known truths to estimate, and independent ways to solve the model."""
+
+import numpy as np
+import quantecon
+from hypothesis import strategies as st
+
+from lib.blanchard import Costs, SalesProcess
+
+TRUTH = Costs(a=3.0, b=0.98, c=1.0, d=0.1)
+PROCESS = SalesProcess(
+    [
+        [[0.5, 0.4], [0.02, 0.6]],
+        [[0.1, -0.3], [0.0, 0.1]],
+        [[0.15, 0.0], [-0.02, 0.0]],
+        [[0.1, 0.1], [0.0, 0.15]],
+    ],
+    [[1.0, 0.1], [0.1, 0.3]],
+)
+
+_cost = st.floats(0.05, 5)
+any_costs = st.builds(
+    Costs,
+    a=st.floats(0, 8),
+    b=st.floats(0.5, 0.999),
+    c=st.just(0.0) | _cost,
+    d=st.floats(0.01, 3),
+    k=st.just(0.0) | _cost,
+)
+
+
+def planner(costs, process):
+    """The planner's problem for QuantEcon. State: I(-1), I(-2), four dates of sales. Control: I."""
+    lags, n, _ = process.coefficients.shape
+    size = 2 + 4 * n
+    basis = np.eye(size + 1)
+    stock, stock_1, stock_2 = basis[-1], basis[0], basis[1]
+    output = stock - stock_1 + basis[2 : 2 + n].sum(axis=0)
+    last_output = stock_1 - stock_2 + basis[2 + n : 2 + 2 * n].sum(axis=0)
+
+    motion = np.zeros((size, size))
+    motion[1, 0] = 1
+    motion[2:, 2:] = np.eye(4 * n, k=-n)
+    motion[2 : 2 + n, 2 : 2 + lags * n] = np.hstack(process.coefficients)
+    # Next month's gap is charged today, so that the control has a cost even when c = k = 0.
+    gap = stock - costs.a * np.append(motion[2], 0)
+    squares = [(costs.c, output), (costs.k, output - last_output), (costs.b * costs.d, gap)]
+    loss = sum(weight * np.outer(row, row) for weight, row in squares)
+    return quantecon.LQ(
+        loss[-1:, -1:], loss[:-1, :-1], motion, np.eye(size, 1), N=loss[-1:, :-1], beta=costs.b
+    )
+
+
+def best_plan(costs, sales):
+    """Inventory by brute force: one least-squares problem over a long, known path of sales."""
+    months = len(sales) - 1
+    identity = np.eye(months)
+    change = identity - np.eye(months, k=-1)
+    weights = np.sqrt(costs.b ** np.arange(months))
+    terms = [
+        (costs.c, change, -sales[:-1]),
+        (costs.k, change @ change, -change @ sales[:-1]),
+        (costs.b * costs.d, identity, costs.a * sales[1:]),
+    ]
+    left = np.vstack([np.sqrt(w) * weights[:, None] * matrix for w, matrix, _ in terms])
+    right = np.concatenate([np.sqrt(w) * weights * target for w, _, target in terms])
+    return np.linalg.lstsq(left, right)[0]

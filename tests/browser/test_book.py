@@ -1,0 +1,123 @@
+"""The built book, as a reader's browser shows it."""
+
+import io
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from lib import blanchard
+from tests.conftest import ROOT
+
+pytestmark = pytest.mark.browser
+
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+WITH_FIGURES = [page for page in PAGES if page.startswith("notebooks") or page == "book/index"]
+MODEL = "notebooks/blanchard/02_model"
+PHONE = 360
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address():
+    folder = ROOT / "_build" / "html"
+    assert folder.is_dir(), "Run `make book` first."
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}"
+    server.shutdown()
+
+
+@pytest.fixture
+def read(visit, address):
+    def open_page(name, **options):
+        page = visit(f"{address}/{name}.html", **options)
+        page.evaluate("document.querySelectorAll('.ll-solution').forEach(d => d.open = true)")
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    return open_page
+
+
+@pytest.mark.parametrize("width", [1280, PHONE])
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_fits_and_stays_offline(read, name, width):
+    page = read(name, width=width)
+    assert page.locator("article .math").count() == page.locator(".math mjx-container").count()
+    assert page.locator("mjx-merror, article .stderr, article .traceback").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    cut_off = page.evaluate(
+        """[...document.querySelectorAll('article :is(img, svg, input, output, .math, .ll-scroll)')]
+           .filter(e => e.getBoundingClientRect().right > innerWidth)
+           .filter(e => !e.parentElement.closest('.pst-scrollable-table-container, table'))
+           .map(e => e.outerHTML.slice(0, 80))"""
+    )
+    assert cut_off == []
+    assert page.problems == []
+
+
+@pytest.mark.parametrize("name", WITH_FIGURES)
+def test_every_slider_changes_its_figure(read, name):
+    page = read(name)
+    explorers = page.locator(".ll-explorer").all()
+    assert explorers
+    for explorer in explorers:
+        view = explorer.locator(".ll-view")
+        for slider in explorer.locator("input").all():
+            before = view.inner_html()
+            at_end = slider.input_value() == slider.get_attribute("max")
+            slider.press("ArrowLeft" if at_end else "ArrowRight")
+            assert view.inner_html() != before
+    assert page.problems == []
+
+
+def test_sliders_show_the_models_answer_or_say_that_there_is_none(read):
+    explorer = read(MODEL).locator(".ll-explorer").first
+    for slider in explorer.locator("input").all():
+        slider.press("ArrowLeft")
+    a, c, d, k, rho = map(float, explorer.locator("output").all_inner_texts())
+    ratio = blanchard.volatility_ratio(blanchard.Costs(a, 0.98, c, d, k), rho)
+    expect(explorer).to_contain_text(f"is {ratio:.2f} times")
+
+    explorer.get_by_label("cost of the gap").press("Home")
+    expect(explorer.locator(".ll-message")).to_contain_text("no stable rule")
+    assert explorer.locator(".ll-line").count() == 0
+
+
+def test_maths_is_typeset_and_solutions_start_folded(visit, address):
+    page = visit(f"{address}/{MODEL}.html")
+    expect(page.locator("div.math mjx-container").first).to_be_visible()
+    solution = page.locator(".ll-solution").first
+    expect(solution.locator(".cell_output")).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.locator(".cell_output")).to_be_visible()
+
+
+def test_the_phone_menu_opens(read):
+    page = read("book/index", width=PHONE)
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="The scorecard")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").first.click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("The scorecard")
+
+
+@pytest.mark.parametrize("name", WITH_FIGURES)
+def test_exhibits_are_legible_in_the_dark_theme(read, name):
+    page = read(name, scheme="dark")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    parts = page.locator("article :is(.ll-image, .ll-panels, .ll-banner, .ll-exhibit tbody)").all()
+    assert parts
+    for part in parts:
+        grey = np.asarray(Image.open(io.BytesIO(part.screenshot())).convert("L")) / 255
+        ground, *ink = np.quantile(grey**2.2 + 0.05, [0.5, 0.002, 0.998])
+        assert max(ground / ink[0], ink[1] / ground) > 4.5  # the WCAG contrast for text

@@ -1,0 +1,52 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lib import Basis
+from lib.display import Picture, Table, check, new_figure
+
+
+def test_a_table_shows_its_basis_and_formats_its_cells():
+    frame = pd.DataFrame({"x": [-1234.567, np.nan], "y": [-0.0001, 0.5], "n": [3, 4]})
+    text = repr(Table(frame, "T", (Basis.PRINTED, Basis.SIMULATED), decimals={"x": 1}))
+    assert "[printed in the paper; simulated]" in text
+    assert text.splitlines()[2].split() == ["0", "−1,234.6", "0.00", "3"]
+    assert "nan" not in text.lower()
+
+
+def test_text_stays_text_in_a_page_and_in_a_spreadsheet():
+    frame = pd.DataFrame({"<i>": ["<script>"], "=A1": [-1.5]}, pd.Index(["@<b>"], name="<u>"))
+    table = Table(frame, "<em>", Basis.REAL, "<s>")
+    assert not any(tag in table._repr_html_() for tag in ("<i>", "<script>", "<b>", "<u>", "<em>"))
+    assert list(csv.reader(io.StringIO(table.to_csv()))) == [
+        ["<u>", "<i>", "'=A1", "basis"],
+        ["'@<b>", "<script>", "-1.5", "other real data"],
+    ]
+
+
+def test_a_picture_has_alternative_text_and_a_label_that_travels():
+    figure, axes = new_figure()
+    axes.set(xlabel="Months", ylabel="Cars")
+    real, simulated = (Picture(figure, "T", basis) for basis in (Basis.REAL, Basis.SIMULATED))
+    assert 'alt="T; Cars against Months"' in real._repr_html_()
+    assert real.to_png() != simulated.to_png()
+
+
+@pytest.mark.parametrize(
+    "claims", [{"1.09": 1.096}, {"28%": 0.29}, {"−3.5": 3.5}, {"rises": np.False_}, {"2": np.nan}]
+)
+def test_stale_prose_fails_the_build_but_only_warns_a_reader(claims, monkeypatch, capsys):
+    check(claims)
+    assert "HTML" in capsys.readouterr().out
+    monkeypatch.setenv("LINELOT_BUILD", "1")
+    check(claims, Basis.SIMULATED)
+    with pytest.raises(AssertionError, match="out of date"):
+        check(claims, Basis.REAL)
+
+
+def test_true_prose_passes_in_silence(capsys):
+    check({"1.09": 1.094, "28%": 0.2849, "−3.5": -3.46, "1,000": 1000.2, "rises": True})
+    assert capsys.readouterr().out == ""

@@ -1,0 +1,32 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+from lib.methods._regression import regress
+from lib.methods._restricted import maximise, maximise_subject_to
+
+rng = np.random.default_rng(0)
+X = pd.DataFrame(rng.normal(size=(200, 3)), columns=["x1", "x2", "x3"])
+Y = (X.sum(axis=1) + rng.normal(size=200)).to_frame("y")
+ONE = pd.DataFrame({"constant": np.ones(200)})
+
+
+@pytest.mark.parametrize("search", ["free", "constrained"])
+def test_equal_slopes_agree_with_least_squares_on_the_sum(search):
+    regression = regress(Y, X, ONE)
+    if search == "free":
+        end = maximise([regression], lambda p: [np.full((3, 1), p[0])], np.array([0.2]))
+    else:
+        end = maximise_subject_to(regression, lambda p, _: np.full(3, p[0]), np.array([0.2]))
+    peer, full = sm.OLS(Y, ONE.assign(x=X.sum(axis=1))).fit(), sm.OLS(Y, ONE.join(X)).fit()
+    assert end.converged
+    assert_allclose(end.point, peer.params["x"], rtol=1e-5)
+    assert_allclose(end.covariance, peer.bse["x"] ** 2 * peer.df_resid / full.df_resid, rtol=1e-4)
+    assert_allclose(end.likelihood_ratio, 2 * (full.llf - peer.llf), rtol=1e-5)
+
+
+def test_a_singular_information_matrix_is_not_inverted():
+    end = maximise([regress(Y, X, ONE)], lambda p: [np.full((3, 1), p.sum())], np.array([0.2, 0.3]))
+    assert np.isnan(end.covariance).all()

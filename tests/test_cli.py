@@ -1,0 +1,50 @@
+import json
+
+import pandas as pd
+import pytest
+
+from lib import cli
+
+OLD = "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note\n"
+OTHER = "other,Table 1,matches,the paper's data,4,4,0.001,Kept.\n"
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    (tmp_path / "book").mkdir()
+    path = tmp_path / "book" / "scorecard.csv"
+    path.write_text(f"{OLD}blanchard,Table 99,analogue,simulated,,,,Stale.\n{OTHER}")
+    monkeypatch.chdir(tmp_path)
+    return path
+
+
+def test_replicate_updates_its_own_rows_of_the_books_scorecard(real_sample, checkout, capsys):
+    assert cli.main(["replicate", "blanchard", "--json"]) == 0
+    rows = {row["exhibit"]: row for row in json.loads(capsys.readouterr().out)}
+    assert rows["Table 12"]["cells"] == 80 and rows["Table 1"]["cells"] is None
+    written = (checkout.parents[1] / "replication" / "scorecard.csv").read_text()
+    assert checkout.read_text() == written + OTHER
+
+
+def test_replicate_without_data_labels_its_output_and_spares_the_book(no_data, checkout, capsys):
+    before = checkout.read_text()
+    assert cli.main(["replicate", "blanchard"]) == 0
+    assert "linelot fetch" in capsys.readouterr().err
+    assert checkout.read_text() == before
+    folder = checkout.parents[1] / "replication" / "blanchard"
+    assert "simulated" in pd.read_csv(folder / "table_7b.csv")["basis"][0]
+    assert (folder / "figure_1.png").read_bytes().startswith(b"\x89PNG")
+    assert not list(folder.glob(".*"))
+
+
+def test_an_unusable_folder_is_an_error_not_a_traceback(tmp_path, capsys):
+    (tmp_path / "file").write_text("mine")
+    assert cli.main(["replicate", "--out", str(tmp_path / "file")]) == 1
+    assert capsys.readouterr().err.startswith("linelot: ")
+    assert (tmp_path / "file").read_text() == "mine"
+
+
+def test_an_unknown_chapter_lists_the_known_ones(capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["replicate", "keynes"])
+    assert "blanchard" in capsys.readouterr().err

@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from lib import Basis, cli, scorecard
+from lib._replicate import chapter_exhibits
+from lib.scorecard import Comparison, Score, Status
+from tests.conftest import ROOT
+
+PRINTED = pd.DataFrame({"x": [0.10, 0.20, np.nan]})
+
+
+def compare(second):
+    return Comparison(pd.DataFrame({"x": [0.105, second, 7]}), PRINTED, 2, 0.015)
+
+
+@pytest.mark.parametrize(
+    ("second", "status", "matched"),
+    [(0.196, Status.MATCHES, 2), (0.21, Status.CLOSE, 1), (0.22, Status.DIFFERS, 1)],
+)
+def test_the_status_follows_from_the_gaps(second, status, matched):
+    score = Score.compared("c", "Table 1", Basis.PAPER, compare(second), "")
+    assert (score.status, score.cells, score.cells_matched) == (status, 2, matched)
+
+
+def test_a_cell_that_was_not_recomputed_cannot_pass():
+    with pytest.raises(ValueError, match="no recomputed value"):
+        compare(np.nan)
+
+
+@pytest.mark.parametrize("basis", [Basis.SIMULATED, Basis.REAL])
+def test_other_data_never_earn_a_match(basis):
+    assert Score.compared("c", "Table 1", basis, compare(0.2), "").status == Status.ANALOGUE
+
+
+def test_the_committed_scorecard_is_current(real_sample):
+    chapters = map(chapter_exhibits, cli._CHAPTERS)
+    card = scorecard.to_frame(s for each in chapters for s in each.scores(each.load_sample()))
+    committed = (ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8")
+    assert card.to_csv(index=False, lineterminator="\n") == committed, "run `make scorecard`"
