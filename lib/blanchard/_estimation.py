@@ -1,7 +1,7 @@
 """The structural estimators of sections IV and V."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -86,8 +86,9 @@ class Fit(Estimate):
 def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.98) -> Fit:
     """Estimate a division's costs from its sales and inventory.
 
-    Every equation has twelve monthly dummies and no trend. Signs are not imposed. The search
-    runs from several starts and keeps the best end point.
+    Every equation has twelve monthly dummies and no trend. Sales are taken to be stationary, so
+    remove any trend first. Signs are not imposed. The search runs from several starts, and keeps
+    the best end point that converged.
 
     Args:
         data: at least 48 consecutive months of ``sales``, end-of-month ``inventory`` and,
@@ -95,8 +96,8 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
         method: ``"two-step"`` (Tables 6 and 7), ``"fiml"`` (Table 8), ``"next-month"``
             (Table 9), ``"unknown-information"`` (Table 10) or ``"constrained-ml"`` (section V).
             As in the paper, two-step standard errors treat the first step as exact.
-        b: the monthly discount factor, or None to estimate it. The likelihood then has several
-            peaks, and the best that is found need not be the highest.
+        b: the monthly discount factor, or None to estimate it. The maximum that is found may
+            then be only a local one.
     """
     if method not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(_METHODS)}; not {method!r}.")
@@ -112,16 +113,21 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
         # Starting from the best fit at a fixed b means that freeing b can only improve on it.
         fixed = np.append(_search(problem, _USUAL_B, starts).point[:3], _USUAL_B)
         starts = [fixed, *(np.append(start, v) for v in _DISCOUNT_STARTS for start in _STARTS)]
-    return _report(method, problem, _search(problem, b, starts), b)
+    ends = [problem.search(start, b) for start in starts]
+    best = _best(ends)
+    fit = _report(method, problem, best, b)
+    if min(end.likelihood_ratio for end in ends) < best.likelihood_ratio - 1e-4:
+        local = "This maximum is only local: a search that did not converge found a better fit."
+        return replace(fit, warnings=(*fit.warnings, local))
+    return fit
 
 
 def _search(problem: Problem, b: float | None, starts: Iterable[Array]) -> Maximum:
-    """The best end point; among those that are equally good, one that converged."""
-    ends = [problem.search(start, b) for start in starts]
-    best = min(end.likelihood_ratio for end in ends)
-    return max(
-        (end for end in ends if end.likelihood_ratio <= best + 1e-4), key=lambda end: end.converged
-    )
+    return _best([problem.search(start, b) for start in starts])
+
+
+def _best(ends: list[Maximum]) -> Maximum:
+    return min(ends, key=lambda end: (not end.converged, end.likelihood_ratio))
 
 
 def _structural(point: Point) -> Array:

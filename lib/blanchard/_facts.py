@@ -49,7 +49,7 @@ def basic_statistics(data: pd.DataFrame) -> pd.Series:
 
 def _decompose(flows: pd.DataFrame, strikes: Sequence[str]) -> dict[str, RegressionResultsWrapper]:
     controls = pd.DataFrame({"trend": np.linspace(-0.5, 0.5, len(flows))}, flows.index)
-    for month in strikes:
+    for month in [strikes] if isinstance(strikes, str) else strikes:
         struck = flows.index == pd.Period(month, "M")
         if not struck.any():
             raise ValueError(f"The strike month {month} is not in the sample.")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.blanchard._kernels import rule_on_state
-from lib.blanchard._parameters import Costs, SalesProcess, check_discount
+from lib.blanchard._parameters import Costs, SalesProcess, check_discount, check_process
 from lib.methods._derivatives import delta_method
 from lib.methods._monthly import lag_name
 
@@ -69,6 +69,7 @@ def decision_rule(costs: Costs, process: SalesProcess, *, foresight: bool = Fals
     Raises:
         NoSolutionError: if d is zero, or sales explode faster than the future is discounted.
     """
+    check_process(process)
     first, second = roots(costs)
     b = float(costs.b)
     if b * abs(first) * process.persistence >= 1:
@@ -105,6 +106,10 @@ def implied_costs(
         raise ValueError(
             "The roots must be finite and their product not zero: a zero product means k = 0, "
             "and costs cannot be measured relative to it."
+        )
+    if (largest := np.abs(np.roots([1, -root_sum, root_product])).max()) ** 2 * b > 1 + 1e-9:
+        raise ValueError(
+            f"A root of modulus {largest:.3f} explodes. No costs give such a rule."
         )
     spread = np.full((2, 2), np.nan) if covariance is None else np.asarray(covariance, dtype=float)
     if spread.shape != (2, 2):

@@ -82,6 +82,9 @@ def monte_carlo(
     """
     if costs.k == 0:
         raise ValueError("The estimators measure costs relative to k, so k must be positive.")
+    if noise == 0:
+        raise ValueError("noise must be positive, or the inventory equation would fit exactly.")
+    estimators = [estimators] if isinstance(estimators, str) else estimators
     task = partial(_one_draw, costs, process, months, noise, foresight, estimators)
     results = repeat(task, draws, seed=seed, jobs=jobs, progress=progress)
     rows = [{"draw": draw, **row} for draw, result in enumerate(results) for row in result]

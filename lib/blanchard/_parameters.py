@@ -22,9 +22,17 @@ _MEANINGS = {
 }
 
 
+def check_process(process: "SalesProcess") -> None:
+    if not isinstance(process, SalesProcess):
+        raise TypeError(
+            f"process must be a SalesProcess, not {process!r}. For a persistence of 0.9, "
+            "pass SalesProcess([0.9])."
+        )
+
+
 def check_discount(b: float) -> None:
     if not (isinstance(b, Real) and 0 < b <= 1):
-        raise ValueError(f"b, the discount factor, must lie in (0, 1], not {b}.")
+        raise ValueError(f"b, the discount factor, must lie in (0, 1], not {b!r}.")
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,8 @@ class Costs:
     Only the ratios of c, d and k matter, and the paper sets k to 1.
 
     Attributes:
-        a: target inventory, in months of next month's sales.
+        a: the rise in target inventory for each extra car of next month's sales. It is a marginal
+            ratio: the target's constant does not affect responses.
         b: the monthly discount factor, in (0, 1].
         c: the slope of the marginal cost of production.
         d: the cost of missing the inventory target.

@@ -14,6 +14,9 @@ def prepare(data: pd.DataFrame) -> pd.DataFrame:
     """Checked sales, exports (if there are any) and inventory, in that order."""
     if not isinstance(data, pd.DataFrame):
         raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}.")
+    near = [name for name in data.columns if str(name).strip().lower() in ("export", "exports")]
+    if near and "exports" not in near:
+        raise ValueError(f"Rename the column {near[0]!r} to 'exports' to use it, or drop it.")
     demands = DEMANDS if "exports" in data.columns else DEMANDS[:1]
     frame = check_monthly(data, [*demands, "inventory"], SHORTEST)
     if "exports" in frame and not frame["exports"].any():

@@ -1,6 +1,6 @@
 """Section VI: what the rule implies when sales follow a first-order autoregression."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ def impulse_response(costs: Costs, rho: float, periods: int) -> pd.DataFrame:
 
     The index counts months from the surprise, and values are deviations from the old path.
     """
-    if not -1 <= rho <= 1:
+    if not (isinstance(rho, Real) and -1 <= rho <= 1):
         raise ValueError(f"rho, the persistence of sales, must lie in [-1, 1], not {rho}.")
     if not isinstance(periods, Integral) or periods < 1:
         raise ValueError(f"periods must be a whole number, at least 1, not {periods}.")
@@ -84,4 +84,6 @@ def volatility_ratio(costs: Costs, rho: float) -> float:
 
     Inventories stabilise production when it is below 1.
     """
+    if not isinstance(rho, Real):
+        raise ValueError(f"rho must be one number, not {rho!r}. For several, use volatility_map.")
     return float(volatility_map(costs, costs.a, rho).iat[0, 0])

@@ -1,11 +1,13 @@
 """Artificial divisions that follow the model exactly."""
 
+from numbers import Integral
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 from lib.blanchard._model import decision_rule
-from lib.blanchard._parameters import Costs, SalesProcess
+from lib.blanchard._parameters import Costs, SalesProcess, check_process
 
 _BURN_IN = 500  # months dropped, so that the sample does not remember its start from zero
 
@@ -27,8 +29,9 @@ def simulate(
         noise: the standard deviation of the disturbance in (10), which sums the cost shocks.
         foresight: whether the division already knows next month's sales.
     """
-    if months < 1:
-        raise ValueError(f"months must be at least 1, not {months}.")
+    check_process(process)
+    if not isinstance(months, Integral) or months < 1:
+        raise ValueError(f"months must be a whole number, at least 1, not {months}.")
     if not 0 <= noise < np.inf:
         raise ValueError(f"noise is a standard deviation and cannot be {noise}.")
     if process.persistence >= 1:

@@ -1,6 +1,7 @@
 """The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
 
 import numpy as np
+from scipy.signal import detrend
 
 from lib._basis import Basis
 from lib.blanchard import _comparisons, _facts, figures, published, tables
@@ -65,6 +66,7 @@ def _analogue_notes(sample: Sample) -> dict[int, str]:
     ratio = _facts.volatility(data).loc["raw", "ratio"]
     reduced = _facts.reduced_form(data).params
     lowest = _facts.seasonal_components(data)["production"].idxmin()
+    detrended = estimate(data.apply(detrend))
     adjustment = _facts.stock_adjustment(data)
 
     def printed(number: int | str, column: str) -> str:
@@ -84,7 +86,8 @@ def _analogue_notes(sample: Sample) -> dict[int, str]:
         6: f"Ours: b = {free.b:.2f} {printed('6b', 'b')}, and the restrictions' chi-squared is "
         f"{free.restrictions.statistic:.0f} {printed('6a', 'chi-squared')}.",
         7: f"Ours: {costs(fixed)}, and the chi-squared for b = 0.98 is "
-        f"{discount_test(fixed, free).statistic:.0f} {printed('7a', 'chi-squared')}.",
+        f"{discount_test(fixed, free).statistic:.0f} {printed('7a', 'chi-squared')}. "
+        f"With linear trends removed first: {costs(detrended)}.",
         8: f"Ours, by FIML at b = 0.98: {costs(estimate(data, 'fiml'))}; compare Table 7.",
         9: f"Ours: {costs(estimate(data, 'next-month'))}.",
         10: f"Ours: {costs(estimate(data, 'unknown-information'))}. The constrained maximum "

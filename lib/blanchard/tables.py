@@ -125,7 +125,11 @@ def table_4(sample: Sample) -> Table:
     ours = {_ours(sample): _facts.seasonal_components(sample.frame, _strikes(sample))}
     frame = pd.concat([printed, pd.concat(ours, axis=1)], axis=1)
     title = "Table 4. Seasonal components of production and of total sales"
-    return Table(frame, title, (Basis.PRINTED, sample.basis), "Thousands of cars.", 1)
+    note = (
+        "Thousands of cars. Ours are at the middle of the trend and his seem to be at its start, "
+        "so compare the shapes, not the levels."
+    )
+    return Table(frame, title, (Basis.PRINTED, sample.basis), note, 1)
 
 
 def table_5() -> Table:
@@ -170,8 +174,9 @@ def table_7b(sample: Sample) -> Table:
 def table_8(sample: Sample) -> Table:
     printed = published.table(8)
 
-    def both_methods(b: float | None) -> pd.DataFrame:
-        fits = {method: estimate(sample.frame, method, b) for method in printed}
+    free, fixed = ({m: estimate(sample.frame, m, b) for m in printed} for b in (None, 0.98))
+
+    def both_methods(fits: Mapping[str, Fit]) -> pd.DataFrame:
         columns = {
             method if fit.converged else f"{method} (not converged)": pd.concat(
                 [pd.Series({**fit.params, "b": fit.b}), fit.coefficients]
@@ -182,11 +187,13 @@ def table_8(sample: Sample) -> Table:
 
     parts = {
         "Cadillac, b free": printed,
-        "Ours, b free": both_methods(None),
-        "Ours, b = 0.98": both_methods(0.98),
+        "Ours, b free": both_methods(free),
+        "Ours, b = 0.98": both_methods(fixed),
     }
     title = "Table 8. Two steps against full-information maximum likelihood"
     note = "Structural parameters, then the inventory equation that they imply."
+    if free["fiml"].warnings:
+        note = " ".join([note, "Our FIML with b free:", *free["fiml"].warnings])
     return Table(pd.concat(parts, axis=1), title, (Basis.PRINTED, sample.basis), note)
 
 

@@ -183,3 +183,9 @@ def test_monte_carlo_depends_on_the_seed_and_not_on_the_workers():
 
     pd.testing.assert_frame_equal(run(jobs=1), run(jobs=2))
     assert not run(seed=1).equals(run())
+
+
+def test_a_misspelt_exports_column_is_not_silently_dropped():
+    data = blanchard.simulate(TRUTH, PROCESS, 168).rename(columns={"exports": "Exports"})
+    with pytest.raises(ValueError, match="Rename the column 'Exports'"):
+        blanchard.estimate(data)

@@ -132,6 +132,10 @@ def test_valid_parameters_without_a_solution_say_so(call, message):
         (lambda: blanchard.impulse_response(TRUTH, 1.2, 5), "rho"),
         (lambda: blanchard.impulse_response(TRUTH, 0.5, 0), "periods"),
         (lambda: blanchard.implied_costs(0.8, 0, 0.98), "k = 0"),
+        (lambda: blanchard.implied_costs(3, 2.5, 0.98), "explodes"),
+        (lambda: blanchard.volatility_ratio(TRUTH, [0.5, 0.9]), "one number"),
+        (lambda: blanchard.simulate(TRUTH, PROCESS, 168.5), "whole number"),
+        (lambda: blanchard.monte_carlo(TRUTH, PROCESS, noise=0), "noise"),
         (lambda: SalesProcess(np.zeros((2, 3, 3))), "shape"),
         (lambda: SalesProcess([0.5], -1), "positive definite"),
         (lambda: blanchard.simulate(TRUTH, SalesProcess([1.0]), 60), "stationary"),
@@ -140,3 +144,9 @@ def test_valid_parameters_without_a_solution_say_so(call, message):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("call", [blanchard.decision_rule, lambda *a: blanchard.simulate(*a, 60)])
+def test_a_bare_persistence_is_not_taken_for_a_process(call):
+    with pytest.raises(TypeError, match=r"SalesProcess\(\[0.9\]\)"):
+        call(TRUTH, 0.9)
