@@ -1,4 +1,4 @@
-"""The Sphinx glue: static sliders, folded solutions, the scorecard, and launch buttons."""
+"""The Sphinx glue: static sliders, folded solutions, the scorecard, data credits, and launch buttons."""
 
 import csv
 import os
@@ -12,6 +12,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
+
+from lib.data import SOURCES
 
 
 def repository_address(folder: Path) -> str | None:
@@ -103,6 +105,18 @@ def _score(row: dict[str, str]) -> str:
     )
 
 
+class _Sources(SphinxDirective):
+    """``{sources}``: each data file with its publisher and terms, from the registry."""
+
+    def run(self) -> list[nodes.Node]:
+        items = [
+            f"<li><code>{escape(source.name)}</code><br>{escape(source.publisher)}. "
+            f"Terms: {escape(source.terms)}.</li>"
+            for source in SOURCES.values()
+        ]
+        return [_raw(f"<ul>{''.join(items)}</ul>")]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["LINELOT_BUILD"] = "1"  # the notebooks' kernels inherit it
     app.connect("config-inited", _set_buttons)
@@ -110,4 +124,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe)
     app.add_directive("scorecard", _Scorecard)
+    app.add_directive("sources", _Sources)
     return {"parallel_read_safe": True}
