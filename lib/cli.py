@@ -8,7 +8,7 @@ from pathlib import Path
 
 __all__ = ["main"]
 
-_CHAPTERS = ["blanchard"]
+_CHAPTERS = ["blanchard", "noton"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from lib import Basis, blanchard
+from lib import Basis, blanchard, noton
 from lib.data._download import cache_folder
 
 ROOT = Path(__file__).parents[1]
@@ -22,6 +22,14 @@ settings.load_profile("seeded")
 def real_sample():
     sample = blanchard.load_sample()
     if sample.basis != Basis.REAL:
+        pytest.skip("needs the real data: run `linelot fetch`")
+    return sample
+
+
+@pytest.fixture(scope="session")
+def european_cars():
+    sample = noton.load_sample()
+    if sample.basis != Basis.PAPER:
         pytest.skip("needs the real data: run `linelot fetch`")
     return sample
 

@@ -2,7 +2,18 @@
 
 from lib.data._bea import bea_autos
 from lib.data._download import DataUnavailableError, fetch
+from lib.data._eurocars import eurocars
 from lib.data._registry import SOURCES, Source
 from lib.data._sample import Sample
+from lib.data._us_cars import us_cars
 
-__all__ = ["SOURCES", "DataUnavailableError", "Sample", "Source", "bea_autos", "fetch"]
+__all__ = [
+    "SOURCES",
+    "DataUnavailableError",
+    "Sample",
+    "Source",
+    "bea_autos",
+    "eurocars",
+    "fetch",
+    "us_cars",
+]

@@ -58,6 +58,7 @@ class Table:
     Attributes:
         decimals: for every column, or by column label (2 for those left out).
         marked: True for the cells to highlight.
+        std_errors: shown in brackets after the cells that have one; labelled as `frame` is.
     """
 
     frame: pd.DataFrame
@@ -66,6 +67,7 @@ class Table:
     note: str = ""
     decimals: int | Mapping[object, int] = 2
     marked: pd.DataFrame | None = None
+    std_errors: pd.DataFrame | None = None
 
     @classmethod
     def comparing(cls, comparison: Comparison, title: str, basis: Bases, note: str = "") -> "Table":
@@ -97,7 +99,14 @@ class Table:
                 return f"{value:z,.{digits}f}".replace("-", "\N{MINUS SIGN}")
             return str(value)
 
-        return self.frame.astype(object).apply(lambda c: c.map(cell, digits=self._digits(c.name)))
+        def cells(frame: pd.DataFrame) -> pd.DataFrame:
+            return frame.astype(object).apply(lambda c: c.map(cell, digits=self._digits(c.name)))
+
+        text = cells(self.frame)
+        if self.std_errors is None:
+            return text
+        errors = cells(self.std_errors.reindex_like(self.frame))
+        return text.mask(errors != "", text + " (" + errors + ")")
 
     def __repr__(self) -> str:
         lines = [_plain_heading(self.title, self.basis), self._text().to_string(), self.note]
@@ -118,10 +127,11 @@ class Table:
 
     def to_csv(self) -> str:
         """At full precision, with a last column that gives the basis of the numbers."""
-        frame = self.frame.copy()
-        frame.columns = [
-            " ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame
-        ]
+        labels = [" ".join(map(str, c)) if isinstance(c, tuple) else c for c in self.frame]
+        frame = self.frame.set_axis(labels, axis=1)
+        if self.std_errors is not None:
+            errors = self.std_errors.reindex_like(self.frame).set_axis(labels, axis=1)
+            frame = pd.concat([frame, errors.add_suffix(" se")], axis=1)
         frame = frame.assign(basis="; ".join(bases(self.basis))).reset_index()
         frame = frame.map(_inert).rename(columns=_inert)
         return str(frame.to_csv(index=False, lineterminator="\n"))

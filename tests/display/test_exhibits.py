@@ -50,3 +50,13 @@ def test_stale_prose_fails_the_build_but_only_warns_a_reader(claims, monkeypatch
 def test_true_prose_passes_in_silence(capsys):
     check({"1.09": 1.094, "28%": 0.2849, "−3.5": -3.46, "1,000": 1000.2, "rises": True})
     assert capsys.readouterr().out == ""
+
+
+def test_standard_errors_follow_their_estimates():
+    frame = pd.DataFrame({"ours": [1.0, 2.0]}, ["a", "b"])
+    table = Table(frame, "T", Basis.PAPER, std_errors=pd.DataFrame({"ours": [0.5]}, ["b"]))
+    assert "<td>1.00</td>" in table._repr_html_() and "<td>2.00 (0.50)</td>" in table._repr_html_()
+    assert table.to_csv().splitlines()[::2] == [
+        "index,ours,ours se,basis",
+        "b,2.0,0.5,the paper's data",
+    ]

@@ -1,0 +1,336 @@
+"""Compiled choice probabilities, and the inversion of market shares with its derivatives.
+
+Within a market, matrices have a row for each product and a column for each agent, and `nests`
+numbers each product's nest from zero. A model without nests is one nest with ``rho = 0``.
+
+Shares are inverted by Newton's method. Their Jacobian is symmetric and positive definite, and is
+a diagonal matrix less one of low numerical rank, so a few conjugate-gradient steps solve it
+without its ever being formed. Work is then linear in products and in agents.
+"""
+
+import numpy as np
+from numba import njit, prange
+from numpy.typing import NDArray
+
+from lib._arrays import Array
+
+Codes = NDArray[np.int64]
+Choice = tuple[Array, Array, Array]
+
+_kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+_TINY = 1e-300
+_EPSILON = 2.2e-16
+_REACH = 20.0  # how far scaled utilities may move before their exponentials are taken afresh
+_LONGEST_STEP = 50.0
+_HALVINGS = 12
+_SHRUNK = 2.0**-14
+
+
+@_kernel
+def _exponentiate(delta: Array, mu: Array, nests: Codes, rho: float) -> tuple[Array, Array]:
+    """``exp(utility / (1 - rho) - peak)``, and the peaks: each agent's largest in each nest."""
+    products, agents = mu.shape
+    powers = np.empty((products, agents))
+    peaks = np.full((nests.max() + 1, agents), -np.inf)
+    scale = 1 / (1 - rho)
+    for j in range(products):
+        peak = peaks[nests[j]]
+        for i in range(agents):
+            powers[j, i] = (delta[j] + mu[j, i]) * scale
+            peak[i] = max(peak[i], powers[j, i])
+    for j in range(products):
+        peak = peaks[nests[j]]
+        for i in range(agents):
+            powers[j, i] = np.exp(powers[j, i] - peak[i])
+    return powers, peaks
+
+
+@_kernel
+def _choose(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float) -> Choice:
+    """As `choose`, after mean utilities have `moved` from where `_exponentiate` took them."""
+    products, agents = powers.shape
+    within = np.empty((products, agents))
+    totals = np.zeros(peaks.shape)
+    for j in range(products):
+        factor, total = np.exp(moved[j] / (1 - rho)), totals[nests[j]]
+        for i in range(agents):
+            within[j, i] = powers[j, i] * factor
+            total[i] += within[j, i]
+
+    between, surplus = np.empty(peaks.shape), np.empty(agents)
+    for i in range(agents):
+        top = 0.0
+        for g in range(len(peaks)):
+            between[g, i] = (1 - rho) * (peaks[g, i] + np.log(totals[g, i]))
+            top = max(top, between[g, i])
+        everything = np.exp(-top)
+        for g in range(len(peaks)):
+            between[g, i] = np.exp(between[g, i] - top)
+            everything += between[g, i]
+        for g in range(len(peaks)):
+            between[g, i] /= everything
+            totals[g, i] = 1 / totals[g, i]
+        surplus[i] = top + np.log(everything)
+
+    for j in range(products):
+        inverse = totals[nests[j]]
+        for i in range(agents):
+            within[j, i] *= inverse[i]
+    return within, between, surplus
+
+
+@_kernel
+def choose(delta: Array, mu: Array, nests: Codes, rho: float) -> Choice:
+    """Each agent's chance of a product within its nest, of each nest, and expected best utility."""
+    powers, peaks = _exponentiate(delta, mu, nests, rho)
+    return _choose(powers, peaks, np.zeros(len(delta)), nests, rho)
+
+
+@_kernel
+def _add_up(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Array:
+    """Market shares, if `by_nest` holds the chance of each nest."""
+    shares = np.empty(len(within))
+    for j in range(len(within)):
+        row, total = by_nest[nests[j]], 0.0
+        for i in range(len(weights)):
+            total += within[j, i] * row[i] * weights[i]
+        shares[j] = total
+    return shares
+
+
+@_kernel
+def _response(change: Array, choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
+    """The Jacobian of shares in mean utilities, times the vector `change`."""
+    within, between, _ = choice
+    products, agents = within.shape
+    means = np.zeros(between.shape)
+    for j in range(products):
+        mean, value = means[nests[j]], change[j]
+        for i in range(agents):
+            mean[i] += within[j, i] * value
+    overall = np.zeros(agents)
+    for g in range(len(means)):
+        for i in range(agents):
+            overall[i] += between[g, i] * means[g, i]
+    for g in range(len(means)):
+        for i in range(agents):
+            means[g, i] = rho / (1 - rho) * means[g, i] + overall[i]
+
+    result = np.empty(products)
+    for j in range(products):
+        chance, mean = between[nests[j]], means[nests[j]]
+        value, total = change[j] / (1 - rho), 0.0
+        for i in range(agents):
+            total += weights[i] * chance[i] * within[j, i] * (value - mean[i])
+        result[j] = total
+    return result
+
+
+@_kernel
+def _solve(
+    target: Array,
+    shares: Array,
+    choice: Choice,
+    weights: Array,
+    nests: Codes,
+    rho: float,
+    accuracy: float,
+) -> Array:
+    """The change in mean utilities whose `_response` is `target`, by conjugate gradients."""
+    n = len(target)
+    solution, residual, direction = np.zeros(n), target.copy(), np.zeros(n)
+    first = previous = 1.0
+    for iteration in range(10 * n + 50):
+        size = 0.0
+        for j in range(n):
+            size += residual[j] * (residual[j] / shares[j])
+        if iteration == 0:
+            first = size
+        if size <= accuracy**2 * first:
+            break
+        for j in range(n):
+            direction[j] = residual[j] / shares[j] + size / previous * direction[j]
+        response = _response(direction, choice, weights, nests, rho)
+        curvature = 0.0
+        for j in range(n):
+            curvature += direction[j] * response[j]
+        if not curvature > 0:  # singular to machine precision
+            solution[:] = np.nan
+            break
+        for j in range(n):
+            solution[j] += size / curvature * direction[j]
+            residual[j] -= size / curvature * response[j]
+        previous = size
+    return solution
+
+
+@_kernel
+def _largest(values: Array) -> float:
+    """The largest absolute value, or infinity if any is NaN."""
+    largest = 0.0
+    for value in values:
+        largest = np.inf if np.isnan(value) else max(largest, abs(value))
+    return largest
+
+
+@_kernel
+def _invert(
+    delta: Array,
+    observed: Array,
+    mu: Array,
+    weights: Array,
+    nests: Codes,
+    rho: float,
+    tolerance: float,
+    iterations: int,
+) -> tuple[bool, Choice]:
+    """Move `delta`, in place, until log shares are within `tolerance` of the observed ones.
+
+    A Newton step that does not narrow the gap is halved. If that does not help either, the step
+    of Berry, Levinsohn and Pakes's contraction is taken, which cannot widen it.
+    """
+    n = len(delta)
+    anchor, trial, moved = delta.copy(), delta.copy(), np.zeros(n)
+    powers, peaks = _exponentiate(anchor, mu, nests, rho)
+    gap, trial_gap, step = np.zeros(n), np.zeros(n), np.zeros(n)
+    error, halvings = np.inf, _HALVINGS
+    for _ in range(iterations):
+        for j in range(n):
+            trial[j] = delta[j] + step[j]
+            moved[j] = trial[j] - anchor[j]
+        if _largest(moved) > _REACH * (1 - rho):
+            anchor, moved = trial.copy(), np.zeros(n)
+            powers, peaks = _exponentiate(anchor, mu, nests, rho)
+        choice = _choose(powers, peaks, moved, nests, rho)
+        shares = _add_up(choice[0], choice[1], weights, nests)
+        for j in range(n):
+            shares[j] += _TINY
+            trial_gap[j] = np.log(observed[j] / shares[j])
+
+        if _largest(trial_gap) < error or halvings == _HALVINGS:
+            for j in range(n):
+                delta[j], gap[j] = trial[j], trial_gap[j]
+            error, halvings = _largest(gap), 0
+            # Large utilities are too coarse, as floating-point numbers, for a fine tolerance.
+            if error <= max(tolerance, 4 * _EPSILON * _largest(delta) / (1 - rho)):
+                return np.isfinite(error), choice
+            accuracy = min(1e-2, max(error, 0.1 * tolerance / error))
+            step = _solve(shares * gap, shares, choice, weights, nests, rho, accuracy)
+            shrink = min(1.0, _LONGEST_STEP / _largest(step))
+        else:
+            halvings, shrink = halvings + 1, 0.5
+        if shrink == 0:  # there is no Newton step
+            halvings = _HALVINGS
+        for j in range(n):
+            step[j] = (1 - rho) * gap[j] if halvings == _HALVINGS else shrink * step[j]
+    return False, choice
+
+
+@_kernel
+def _response_to_rho(choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
+    """The derivative of shares in rho. That of a nest's value is minus its entropy."""
+    within, between, _ = choice
+    products, agents = within.shape
+    logs, values, overall = np.empty(within.shape), np.zeros(between.shape), np.zeros(agents)
+    for j in range(products):
+        for i in range(agents):
+            logs[j, i] = np.log(within[j, i] + _TINY)
+            values[nests[j], i] += within[j, i] * logs[j, i]
+            overall[i] += between[nests[j], i] * within[j, i] * logs[j, i]
+    for j in range(products):
+        for i in range(agents):
+            slope = (logs[j, i] - rho * values[nests[j], i]) / (1 - rho) - overall[i]
+            logs[j, i] = within[j, i] * slope
+    return _add_up(logs, between, weights, nests)
+
+
+@_kernel
+def _solve_market(
+    delta: Array,
+    slopes: Array,
+    observed: Array,
+    nests: Codes,
+    weights: Array,
+    characteristics: Array,
+    traits: Array,
+    theta: Array,
+    rho: float,
+    tolerance: float,
+    iterations: int,
+) -> bool:
+    """Invert one market's shares, and fill `slopes` by the implicit function theorem."""
+    mu = np.zeros((len(delta), len(weights)))
+    for p in range(len(theta)):
+        trait = traits[p].copy()
+        for j in range(len(delta)):
+            value = theta[p] * characteristics[p, j]
+            for i in range(len(weights)):
+                mu[j, i] += value * trait[i]
+
+    # Where tastes are so dispersed that shares are nearly steps, start again with the dispersion
+    # shrunk, and double it back. Mean utilities then grow roughly in proportion.
+    shrunk, restarted = 1.0, False
+    while True:
+        part = mu if shrunk == 1 else mu * shrunk
+        solved, choice = _invert(delta, observed, part, weights, nests, rho, tolerance, iterations)
+        if solved and shrunk < 1:
+            shrunk *= 2
+            delta *= 2
+        elif not solved and not restarted:
+            shrunk, restarted = _SHRUNK, True
+            for j in range(len(delta)):
+                delta[j] = np.log(observed[j])
+        else:
+            break
+
+    for p in range(len(slopes) if solved else 0):
+        if p < len(theta):
+            push = _response(characteristics[p].copy(), choice, weights * traits[p], nests, rho)
+        else:
+            push = _response_to_rho(choice, weights, nests, rho)
+        slope = _solve(push, observed, choice, weights, nests, rho, 1e-12)
+        solved = solved and _largest(slope) < np.inf
+        for j in range(len(delta)):
+            slopes[p, j] = -slope[j]
+    return solved
+
+
+@njit(cache=True, parallel=True)
+def solve_markets(
+    delta: Array,
+    slopes: Array,
+    solved: NDArray[np.bool_],
+    product_bounds: Codes,
+    agent_bounds: Codes,
+    observed: Array,
+    nests: Codes,
+    weights: Array,
+    characteristics: Array,
+    traits: Array,
+    theta: Array,
+    rho: float,
+    tolerance: float,
+    iterations: int,
+) -> None:
+    """Overwrite `delta`, which holds a first guess, its `slopes`, and which markets are `solved`.
+
+    Utility departs from its mean by the sum over p of ``theta[p] * characteristics[p, j] *
+    traits[p, i]``. `slopes` has a row for each p and perhaps a last one for rho, or no rows.
+    """
+    for t in prange(len(solved)):
+        j, end = product_bounds[t], product_bounds[t + 1]
+        i, last = agent_bounds[t], agent_bounds[t + 1]
+        solved[t] = _solve_market(
+            delta[j:end],
+            slopes[:, j:end],
+            observed[j:end],
+            nests[j:end],
+            weights[i:last],
+            characteristics[:, j:end],
+            traits[:, i:last],
+            theta,
+            rho,
+            tolerance,
+            iterations,
+        )

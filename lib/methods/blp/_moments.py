@@ -1,0 +1,158 @@
+"""The linear half of the estimator: instruments, weights, covariances and the first stage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+from lib._arrays import Array
+from lib.methods.blp import _terms
+from lib.methods.blp._absorb import FixedEffects
+from lib.methods.blp._kernels import Codes
+
+_DEPENDENT = 1e-9  # the share of a column's length that must be left, once others are removed
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The regression of mean utilities on the linear terms, with fixed effects removed.
+
+    Attributes:
+        basis: orthonormal columns that span the instruments, the exogenous terms' first. Moments
+            are ``basis.T @ xi``, for which the weighting matrix of two-stage least squares is I.
+        endogenous: which of the linear terms are not their own instruments.
+    """
+
+    linear: tuple[str, ...]
+    regressors: Array
+    basis: Array
+    endogenous: np.ndarray
+    effects: FixedEffects
+
+
+def read_design(
+    products: pd.DataFrame,
+    linear: Sequence[str],
+    exogenous: Sequence[str],
+    excluded: Sequence[str],
+    effects: FixedEffects,
+    nonlinear: int,
+) -> Design:
+    """Check that the instruments can identify the linear terms and `nonlinear` more parameters."""
+    instrumented = [term for term in linear if term not in exogenous]
+    if len(excluded) < len(instrumented) + nonlinear:
+        raise ValueError(
+            f"There are too few instruments: {len(excluded)} excluded "
+            f"({', '.join(excluded) or 'none'}) for {len(instrumented)} endogenous terms "
+            f"({', '.join(instrumented) or 'none'}) and {nonlinear} non-linear parameters."
+        )
+    instruments = [*exogenous, *excluded]
+    if len(products) <= len(instruments) + effects.rank:
+        raise ValueError(
+            f"There are too few products: {len(products)}, for {len(instruments)} instruments "
+            f"and {effects.rank} fixed effects."
+        )
+    regressors, _ = _independent(products, linear, effects, "linear term")
+    _, basis = _independent(products, instruments, effects, "instrument")
+    fitted = np.abs(np.diag(np.linalg.qr(basis.T @ regressors, mode="r")))
+    if (unmoved := fitted <= _DEPENDENT * np.linalg.norm(regressors, axis=0)).any():
+        raise ValueError(
+            f"The instruments do not move {linear[unmoved.argmax()]!r} apart from the other terms."
+        )
+    endogenous = np.array([term in instrumented for term in linear], dtype=bool)
+    return Design(tuple(linear), regressors, basis, endogenous, effects)
+
+
+def _independent(
+    products: pd.DataFrame, terms: Sequence[str], effects: FixedEffects, kind: str
+) -> tuple[Array, Array]:
+    """The terms without fixed effects, and an orthonormal basis of them."""
+    raw = np.ascontiguousarray(_terms.matrix(products, terms).T)
+    columns = effects.remove(raw)
+    basis, triangle = linalg.qr(columns, mode="economic", check_finite=False)
+    if (dependent := np.abs(np.diag(triangle)) <= _DEPENDENT * np.linalg.norm(raw, axis=0)).any():
+        others = f"the other {kind}s" + (" and the fixed effects" if effects.rank else "")
+        raise ValueError(f"The {kind} {terms[dependent.argmax()]!r} is collinear with {others}.")
+    return columns, basis
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """The GMM objective for the weighting matrix ``root.T @ root``, with beta concentrated out.
+
+    Attributes:
+        to_beta, to_residuals: multiply mean utilities by these. The objective is the sum of the
+            squared residuals. The instruments have no fixed effects left, so mean utilities need
+            not lose theirs inside the search.
+    """
+
+    root: Array
+    to_beta: Array
+    to_residuals: Array
+
+    @classmethod
+    def weighted(cls, design: Design, root: Array) -> "Criterion":
+        moments = root @ design.basis.T
+        q, r = np.linalg.qr(moments @ design.regressors)
+        explained = q.T @ moments
+        return cls(root, np.linalg.solve(r, explained).astype(float), moments - q @ explained)
+
+
+def moment_covariance(design: Design, xi: Array, errors: str, clusters: Codes | None) -> Array:
+    """The variance of ``basis.T @ xi``, from centred contributions."""
+    if errors == "classical":
+        return np.var(xi) * np.eye(design.basis.shape[1])
+    contributions = design.basis * xi[:, None]
+    contributions -= contributions.mean(axis=0)
+    if clusters is not None:
+        contributions = np.column_stack([np.bincount(clusters, c) for c in contributions.T])
+    return contributions.T @ contributions
+
+
+def inverse_root(covariance: Array) -> Array | None:
+    """A matrix that whitens the moments, or None if their covariance is singular."""
+    roots, vectors = np.linalg.eigh(covariance)
+    return (vectors / np.sqrt(roots)).T if roots[0] > 1e-12 * roots[-1] else None
+
+
+def sandwich(jacobian: Array, root: Array, covariance: Array) -> Array:
+    """The estimates' covariance: NaN for any parameter that the moments cannot tell from others."""
+    weighted = root @ jacobian
+    lengths = np.linalg.norm(weighted, axis=0)
+    lengths[lengths == 0] = 1
+    left, values, right = np.linalg.svd(weighted / lengths, full_matrices=False)
+    kept = values > _DEPENDENT * values[0]
+    influence = (right[kept].T / values[kept]) @ left[:, kept].T @ root / lengths[:, None]
+    influence[np.linalg.norm(right[~kept], axis=0) > 1e-6] = np.nan
+    return influence @ covariance @ influence.T
+
+
+def first_stage(design: Design) -> pd.DataFrame:
+    """How well the excluded instruments explain each endogenous term, if errors are classical.
+
+    The conditional F is Sanderson and Windmeijer's (2016). It asks whether they explain the term
+    *apart from* the other endogenous terms, which the plain F does not.
+    """
+    included = int((~design.endogenous).sum())
+    own, excluded = design.basis[:, :included], design.basis[:, included:]
+    terms = design.regressors[:, design.endogenous]
+    terms = terms - own @ (own.T @ terms)
+    fitted = excluded.T @ terms
+    free = len(terms) - design.basis.shape[1] - design.effects.rank
+
+    def explained(weights: Array) -> float:
+        return float(np.sum((fitted @ weights) ** 2) / np.sum((terms @ weights) ** 2))
+
+    def f_statistic(share: float, restrictions: int) -> float:
+        return share / (1 - share) * free / restrictions if share < 1 else np.inf
+
+    rows = []
+    for k, unit in enumerate(np.eye(terms.shape[1])):
+        slopes = np.linalg.lstsq(np.delete(fitted, k, axis=1), fitted[:, k])[0]
+        alone, apart = explained(unit), explained(np.insert(-slopes, k, 1))
+        conditional = f_statistic(apart, len(fitted) - len(slopes))
+        rows.append([alone, f_statistic(alone, len(fitted)), conditional])
+    index = pd.Index(design.linear, dtype=str)[design.endogenous]
+    return pd.DataFrame(rows, index, ["partial R²", "F", "conditional F"], dtype=float)

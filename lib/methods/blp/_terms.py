@@ -1,0 +1,119 @@
+"""Turn the names in a specification into columns of numbers.
+
+A term is a column, ``"1"``, ``"1/column"``, ``"log(column)"``, or several of these joined by
+``":"``, which multiplies them.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lib._arrays import Array
+
+_STEP = 1e-30
+
+
+def names(terms: Iterable[str] | str | None) -> tuple[str, ...]:
+    """A lone name is one term, not a sequence of letters."""
+    return () if terms is None else (terms,) if isinstance(terms, str) else tuple(terms)
+
+
+def place(frame: pd.DataFrame, bad: np.ndarray) -> str:
+    """Where the first of the `bad` rows is, for an error message."""
+    row = int(np.argmax(bad))
+    label = frame["market_ids"].iloc[row] if "market_ids" in frame else None
+    market = "" if pd.isna(label) else f" of market {label}"
+    others = f" (and {bad.sum() - 1} more)" if bad.sum() > 1 else ""
+    return f"row {frame.index[row]}{market}{others}"
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    """A column that exists once, and has no missing value."""
+    if name not in frame.columns:
+        known = ", ".join(map(str, frame.columns[:40]))
+        raise ValueError(f"There is no column {name!r}. The columns are: {known}.")
+    values = frame[name]
+    if values.ndim > 1:
+        raise ValueError(f"There are {values.shape[1]} columns named {name!r}.")
+    if (missing := values.isna().to_numpy()).any():
+        raise ValueError(f"{name!r} is missing in {place(frame, missing)}.")
+    return values
+
+
+def codes(frame: pd.DataFrame, name: str) -> np.ndarray:
+    """A column of labels, as whole numbers from zero."""
+    return np.asarray(pd.factorize(column(frame, name))[0], dtype=np.int64)
+
+
+def numbers(frame: pd.DataFrame, name: str) -> Array:
+    values = column(frame, name)
+    try:
+        result = values.to_numpy(dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name!r} must hold numbers: {error}.") from None
+    if np.isinf(result).any():
+        raise ValueError(f"{name!r} is infinite in {place(frame, np.isinf(result))}.")
+    return result
+
+
+def _factors(frame: pd.DataFrame, term: str) -> list[tuple[str, str]]:
+    """Each factor's transformation and column. A column's own name always means that column."""
+    if term in frame.columns:
+        return [("", term)]
+    factors = []
+    for part in (part.strip() for part in term.split(":")):
+        match = re.fullmatch(r"(1) ?/ ?(.+)|(log)\((.+)\)", part)
+        if match and part not in frame.columns:
+            factors.append((match[1] or match[3], match[2] or match[4]))
+        elif part != "1":
+            factors.append(("", part))
+    return factors
+
+
+def sources(frame: pd.DataFrame, term: str) -> set[str]:
+    """The columns that a term is made of."""
+    return {name for _, name in _factors(frame, term)}
+
+
+def _evaluate(frame: pd.DataFrame, term: str, nudged: Sequence[str]) -> np.ndarray:
+    result: np.ndarray = np.ones(len(frame))
+    for transformation, name in _factors(frame, term):
+        values: np.ndarray = numbers(frame, name)
+        undefined = values <= 0 if transformation == "log" else values == 0
+        if transformation and undefined.any():
+            raise ValueError(f"{term!r} is not defined in {place(frame, undefined)}.")
+        if name in nudged:
+            values = values + 1j * _STEP * ((values != 0) | (name == "prices"))
+        if transformation:
+            values = np.log(values) if transformation == "log" else 1 / values
+        result = result * values
+    return result
+
+
+def matrix(frame: pd.DataFrame, terms: Sequence[str]) -> Array:
+    """One row for each term."""
+    return np.array([_evaluate(frame, t, ()) for t in terms]).reshape(len(terms), len(frame))
+
+
+def price_slopes(frame: pd.DataFrame, terms: Sequence[str], prices: Sequence[str]) -> Array:
+    """Each term's derivative in the product's own price, exactly, by a complex step."""
+    rows = [_evaluate(frame, term, prices).imag / _STEP for term in terms]
+    return np.array(rows).reshape(len(terms), len(frame))
+
+
+def price_columns(frame: pd.DataFrame, terms: Sequence[str]) -> tuple[str, ...]:
+    """``prices``, and any column of the terms that is the price in some rows and zero in the rest.
+
+    Such a column is a group's own price. Taking it for an ordinary characteristic would leave it
+    uninstrumented, and out of the elasticities.
+    """
+    if "prices" not in frame.columns:
+        return ()
+    prices, found = numbers(frame, "prices"), ["prices"]
+    for name in sorted(set().union(*(sources(frame, term) for term in terms)) - {"prices"}):
+        values = numbers(frame, name)
+        if values.any() and ((values == prices) | (values == 0)).all():
+            found.append(name)
+    return tuple(found)

@@ -1,0 +1,46 @@
+"""Noton (2010), "Essays on structural estimation in the European car market": the first essay.
+
+Printed numbers are in `lib.noton.published`, and the chapter's tables and figures in
+`lib.noton.tables` and `lib.noton.figures`, which load matplotlib and so are imported apart.
+"""
+
+from lib.noton._estimation import (
+    BY_COUNTRY,
+    FIXED_EFFECTS,
+    POOLED,
+    estimate_demand,
+    printed_demand,
+)
+from lib.noton._facts import market_shares, mean_characteristics, model_counts, origin_shares
+from lib.noton._home_bias import (
+    elasticities_by_nationality,
+    home_bias_value,
+    mean_elasticities,
+    shares_with_home_bias,
+)
+from lib.noton._instruments import INSTRUMENTS, build_instruments
+from lib.noton._products import CHARACTERISTICS, COUNTRIES, NATIONALITIES, build_products
+from lib.noton._sample import load_sample
+
+__all__ = [
+    "BY_COUNTRY",
+    "CHARACTERISTICS",
+    "COUNTRIES",
+    "FIXED_EFFECTS",
+    "INSTRUMENTS",
+    "NATIONALITIES",
+    "POOLED",
+    "build_instruments",
+    "build_products",
+    "elasticities_by_nationality",
+    "estimate_demand",
+    "home_bias_value",
+    "load_sample",
+    "market_shares",
+    "mean_characteristics",
+    "mean_elasticities",
+    "model_counts",
+    "origin_shares",
+    "printed_demand",
+    "shares_with_home_bias",
+]

@@ -1,0 +1,88 @@
+"""Each table of the first essay, recomputed, against the printed one.
+
+A table of counterfactual shares is close within 0.1 points, elasticities within 0.03, and an
+estimate within 0.05. The first two allow for rounded parameters and for his unknown draws; they
+were set after a rough calculation of Tables 1.12 and 1.14.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from lib.methods import blp
+from lib.noton import _facts, _home_bias, published
+from lib.noton._estimation import POOLED, estimate_demand
+from lib.noton._products import CHARACTERISTICS
+from lib.scorecard import Comparison
+
+_SHARES, _ELASTICITIES, _ESTIMATES = 0.1, 0.03, 0.05
+
+# The random coefficients behind each printed column.
+COLUMNS: dict[str, dict[str, list[str]]] = {
+    "1.6": {"logit": [], "IV": [], "BLP": POOLED},
+    "1.7": {"logit": [], "IV": [], "BLP": POOLED},
+    "1.8": {
+        "all five": POOLED,
+        "without home": ["prices", *CHARACTERISTICS],
+        "price and home": ["prices", "home"],
+    },
+    "1.9": {"BLP": ["prices"]},
+}
+
+
+def fact(number: str, products: pd.DataFrame) -> Comparison:
+    """Table 1.1, 1.3, 1.4 or 1.5. These should match to the last digit."""
+    compute, decimals = {
+        "1.1": (_facts.market_shares, 1),
+        "1.3": (_facts.model_counts, 0),
+        "1.4": (_facts.origin_shares, 2),
+        "1.5": (_facts.mean_characteristics, 2),
+    }[number]
+    return Comparison(compute(products), published.table(number), decimals, 10.0**-decimals)
+
+
+def prediction(number: str, demand: blp.Demand) -> Comparison:
+    """One of Tables 1.10 to 1.14."""
+    printed = published.table(number)
+    if number == "1.14":
+        means = _home_bias.mean_elasticities(demand).to_frame("elasticity").T
+        return Comparison(means, printed, 2, _ELASTICITIES)
+    if number == "1.11":
+        shares = _facts.market_shares(demand.counterfactual(xi=0).products)
+    else:
+        shares = _home_bias.shares_with_home_bias(demand, 1 if number == "1.10" else 0)
+    if number == "1.13":
+        shares -= _facts.market_shares(demand.products)
+    return Comparison(shares, printed, 1, _SHARES)
+
+
+def fit_column(
+    number: str, column: str, products: pd.DataFrame, instruments: str, **options: Any
+) -> blp.Fit:
+    if column not in COLUMNS[number]:
+        raise ValueError(
+            f"Table {number} has the columns {', '.join(COLUMNS[number])}; not {column!r}."
+        )
+    chosen = None if column == "logit" else instruments
+    return estimate_demand(
+        products, COLUMNS[number][column], chosen, pooled=number == "1.6", **options
+    )
+
+
+def unsigned(params: pd.Series) -> pd.Series:
+    """A sigma multiplies a symmetric draw, so its sign means nothing."""
+    return params.mask(params.index.str.startswith("sigma"), params.abs())
+
+
+def estimates(number: str, fits: Mapping[str, blp.Fit]) -> Comparison:
+    """Estimates, and standard errors other than the sigmas', which near zero have no meaning."""
+    printed = published.table(number).drop(index="objective", errors="ignore")
+    linear = ~printed.index.str.startswith("sigma")
+    ours: dict[str, pd.Series] = {}
+    theirs: dict[str, pd.Series] = {}
+    for column, fit in fits.items():
+        ours |= {column: unsigned(fit.params), f"{column} se": fit.std_errors}
+        errors = printed[f"{column} se"].where(linear)
+        theirs |= {column: unsigned(printed[column]), f"{column} se": errors}
+    return Comparison(pd.DataFrame(ours), pd.DataFrame(theirs), 2, _ESTIMATES)

@@ -1,0 +1,43 @@
+"""Sets of instruments for prices. The paper describes its own in words that leave room."""
+
+import numpy as np
+import pandas as pd
+
+from lib.methods import blp
+from lib.noton._products import CHARACTERISTICS, COUNTRIES
+
+INSTRUMENTS = {
+    "as described": "counts and sums of characteristics, own firm and rivals, and their squares",
+    "with home sums": "the same, and the sums of the four home dummies",
+    "sums by country": "the counts and sums, apart for each country",
+    "differentiation": "counts of near neighbours in each characteristic, for each country",
+    "exchange rates": "the real exchange rate with the plant's country, for each country",
+}
+
+
+def build_instruments(products: pd.DataFrame, name: str) -> pd.DataFrame:
+    """One of the sets in `INSTRUMENTS`.
+
+    "as described" is the literal reading of section 1.4.1. The others were tried after it gave
+    wrong signs. "exchange rates" has one column a country, so it cannot identify a sigma too.
+    """
+    if name not in INSTRUMENTS:
+        raise ValueError(f"instruments must be one of {', '.join(INSTRUMENTS)}; not {name!r}.")
+    if name == "differentiation":
+        return _by_country(blp.differentiation_instruments(products, CHARACTERISTICS), products)
+    if name == "exchange rates":
+        abroad = products["plant_cpi"] / products["plant_exchange_rate"]
+        here = products["cpi"] / products["exchange_rate"]
+        return _by_country(pd.DataFrame({"exchange rate": np.log(abroad / here)}), products)
+    sums = blp.blp_instruments(products, ["1", *CHARACTERISTICS])
+    if name == "sums by country":
+        return _by_country(sums, products)
+    described = sums.join((sums**2).add_suffix(" squared"))
+    if name == "as described":
+        return described
+    return described.join(blp.blp_instruments(products, [f"home:{c}" for c in COUNTRIES[1:]]))
+
+
+def _by_country(columns: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
+    parts = [columns.mul(products[c], axis=0).add_suffix(f" in {c}") for c in COUNTRIES]
+    return pd.concat(parts, axis=1)

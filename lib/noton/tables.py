@@ -1,0 +1,127 @@
+"""The tables of the first essay, ours beside the printed ones."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lib._basis import Basis
+from lib._errors import NoSolutionError
+from lib.data import Sample
+from lib.display import Table
+from lib.methods import blp
+from lib.noton import _comparisons, _home_bias, published
+from lib.scorecard import Comparison, Status
+
+__all__ = ["brands", "estimates", "fact", "home_bias_value", "prediction"]
+
+_FACTS = {
+    "1.1": "Market shares by the brand's nationality, per cent",
+    "1.3": "Model-years on sale",
+    "1.4": "Brands of each country, per cent of the total",
+    "1.5": "The average domestic and foreign car",
+}
+_ESTIMATES = {
+    "1.6": "The same coefficients in every country",
+    "1.7": "A price and a home coefficient for each country",
+    "1.8": "Different random coefficients",
+    "1.9": "The final specification",
+}
+_PREDICTIONS = {
+    "1.10": "Predicted shares, per cent",
+    "1.11": "Shares with no unobserved quality, per cent",
+    "1.12": "Shares with no home bias, per cent",
+    "1.13": "The change in shares, in percentage points",
+    "1.14": "Mean own-price elasticities",
+}
+
+
+def _title(number: str, titles: dict[str, str]) -> str:
+    if number not in titles:
+        raise ValueError(f"number must be one of {list(titles)}, not {number!r}.")
+    return f"Table {number}. {titles[number]}"
+
+
+def _recomputed(comparison: Comparison, title: str, basis: Basis, note: str) -> Table:
+    """Where every cell matches, the printed table would only repeat ours."""
+    if comparison.status != Status.MATCHES:
+        return Table.comparing(comparison, title, basis, note)
+    note = f"Recomputed; all {comparison.cells} cells equal the printed ones. {note}".strip()
+    return Table(
+        comparison.ours.reindex_like(comparison.printed), title, basis, note, comparison.decimals
+    )
+
+
+def fact(number: str, sample: Sample) -> Table:
+    """Table 1.1, 1.3, 1.4 or 1.5."""
+    title = _title(number, _FACTS)
+    note = "Size is in cubic metres, fuel in litres per 100 km, and prices in years of GDP a head."
+    comparison = _comparisons.fact(number, sample.frame)
+    return _recomputed(comparison, title, sample.basis, note if number == "1.5" else "")
+
+
+def brands() -> Table:
+    """Table 1.2, which is a definition and so is not recomputed."""
+    origins = published.table("1.2").reset_index().groupby("origin")["brand"].agg(", ".join)
+    return Table(origins.to_frame("brands"), "Table 1.2. Where brands are from", Basis.PRINTED)
+
+
+def estimates(
+    number: str, sample: Sample, columns: Sequence[str] | None = None, *, starts: int = 4
+) -> Table:
+    """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under two sets of instruments."""
+    title, printed = _title(number, _ESTIMATES), published.table(number)
+    values, errors, troubles = {}, {}, []
+    for column in (
+        [columns] if isinstance(columns, str) else columns or _comparisons.COLUMNS[number]
+    ):
+        sets = ["ours"] if column == "logit" else ["as described", "differentiation"]
+        fits = {
+            s: _comparisons.fit_column(number, column, sample.frame, s, starts=starts) for s in sets
+        }
+        values[column, "paper"], errors[column, "paper"] = printed[column], printed[f"{column} se"]
+        for label, fit in fits.items():
+            objective = pd.Series({"objective": fit.objective})
+            values[column, label] = pd.concat([_comparisons.unsigned(fit.params), objective])
+            errors[column, label] = fit.std_errors
+            if found := _troubles(fit):
+                troubles.append(f"{column}, {label}: {', '.join(found)}.")
+    frame = pd.DataFrame(values).reindex(printed.index).dropna(how="all")
+    note = " ".join(
+        ["Standard errors in brackets. Our columns are named by their instruments.", *troubles]
+    )
+    return Table(frame, title, (Basis.PRINTED, sample.basis), note, std_errors=pd.DataFrame(errors))
+
+
+def _troubles(fit: blp.Fit) -> list[str]:
+    ends = fit.starts["objective"][fit.starts["converged"]]
+    found = {
+        "NOT CONVERGED": not fit.converged,
+        "weak instruments": (fit.first_stage["conditional F"] < 10).any(),
+        "several local minima": ends.max() > ends.min() + 0.01,
+        "no error for a sigma of zero": fit.std_errors.isna().any(),
+    }
+    return [text for text, present in found.items() if present]
+
+
+def prediction(number: str, demand: blp.Demand, basis: Basis, parameters: str) -> Table:
+    """One of Tables 1.10 to 1.14. `parameters` says in the title whose they are."""
+    title = f"{_title(number, _PREDICTIONS)}, at {parameters}"
+    return _recomputed(_comparisons.prediction(number, demand), title, basis, "")
+
+
+def home_bias_value(demands: dict[str, blp.Demand], basis: Basis) -> Table:
+    """`lib.noton.home_bias_value` for each of the named demand systems."""
+    notes = [
+        "Changes in per cent, averaged over the years in which every implied marginal cost is "
+        "between zero and its price. Profits are those on domestic brands, before fixed costs."
+    ]
+    columns: dict[tuple[str, str], pd.Series] = {}
+    for name, demand in demands.items():
+        try:
+            outcomes = _home_bias.home_bias_value(demand)
+        except NoSolutionError as error:
+            notes.append(f"No result at {name}. {error}")
+        else:
+            columns |= {(name, c): outcomes.astype(object).loc[c] for c in outcomes.index}
+    title = "Without home bias, once prices respond"
+    return Table(pd.DataFrame(columns), title, basis, " ".join(notes))

@@ -1,0 +1,23 @@
+import pytest
+
+from lib.data import DataUnavailableError, _us_cars, eurocars, us_cars
+
+
+def test_european_cars_are_decoded_and_wide(european_cars):
+    cars = eurocars()
+    assert len(cars) == 11_549 and not cars.duplicated(["model_id", "country", "year"]).any()
+    assert cars.isna().sum()[lambda missing: missing > 0].to_dict() == {"speed": 4}
+    assert set(map(str, cars.select_dtypes("number").dtypes)) == {"int64", "float64"}
+    income = cars["gdp"] / cars["population"]
+    assert (cars["price"] / income / cars["price_to_income"] - 1).abs().max() < 1e-5
+
+
+def test_us_cars_have_agents_in_every_market():
+    products, agents = us_cars()
+    assert set(products["market_ids"]) == set(agents["market_ids"]) == set(range(1971, 1991))
+
+
+def test_us_cars_say_what_to_install(monkeypatch):
+    monkeypatch.setattr(_us_cars, "find_spec", lambda _: None)
+    with pytest.raises(DataUnavailableError, match="pip install pyblp"):
+        us_cars()
