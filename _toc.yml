@@ -7,6 +7,12 @@ parts:
       - file: notebooks/blanchard/02_model
       - file: notebooks/blanchard/03_estimation
       - file: notebooks/blanchard/04_trust
+  - caption: "Noton (2010): home bias in demand"
+    chapters:
+      - file: notebooks/noton/01_market
+      - file: notebooks/noton/02_blp
+      - file: notebooks/noton/03_home_bias
+      - file: notebooks/noton/04_fragile
   - caption: The record
     chapters:
       - file: book/scorecard
@@ -16,5 +22,6 @@ parts:
       - file: book/manual/installing
       - file: book/manual/data
       - file: book/manual/api
+      - file: book/manual/blp
       - file: book/manual/speed
       - file: book/manual/writing

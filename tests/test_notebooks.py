@@ -30,7 +30,7 @@ def run(path):
 
 
 @each_notebook
-def test_runs_live_on_the_real_data_and_agrees_with_its_text(path, real_sample):
+def test_runs_live_on_the_real_data_and_agrees_with_its_text(path, real_sample, european_cars):
     html = run(path)
     assert re.findall(r'll-stale">(.*?)<', html) == []
     assert "ll-fallback" not in html
@@ -41,7 +41,8 @@ def test_builds_without_data_and_says_so(path, no_data, monkeypatch):
     monkeypatch.setenv("LINELOT_BUILD", "1")
     html = run(path)
     assert ("ll-fallback" in html) == any("load_sample" in cell.source for cell in cells(path))
-    assert "other real data" not in html
+    assert "ll-paper" not in html
+    assert ("ll-real" in html) == any("us_cars" in cell.source for cell in cells(path))
 
 
 @each_notebook

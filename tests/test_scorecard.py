@@ -33,7 +33,7 @@ def test_other_data_never_earn_a_match(basis):
     assert Score.compared("c", "Table 1", basis, compare(0.2), "").status == Status.ANALOGUE
 
 
-def test_the_committed_scorecard_is_current(real_sample):
+def test_the_committed_scorecard_is_current(real_sample, european_cars):
     chapters = map(chapter_exhibits, cli._CHAPTERS)
     card = scorecard.to_frame(s for each in chapters for s in each.scores(each.load_sample()))
     committed = (ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8")

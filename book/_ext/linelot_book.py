@@ -1,4 +1,4 @@
-"""The Sphinx glue: static sliders, folded solutions, the scorecard, data credits, and launch buttons."""
+"""The Sphinx glue: static sliders, folded solutions, the scorecard, data credits and buttons."""
 
 import csv
 import os

@@ -108,9 +108,7 @@ def implied_costs(
             "and costs cannot be measured relative to it."
         )
     if (largest := np.abs(np.roots([1, -root_sum, root_product])).max()) ** 2 * b > 1 + 1e-9:
-        raise ValueError(
-            f"A root of modulus {largest:.3f} explodes. No costs give such a rule."
-        )
+        raise ValueError(f"A root of modulus {largest:.3f} explodes. No costs give such a rule.")
     spread = np.full((2, 2), np.nan) if covariance is None else np.asarray(covariance, dtype=float)
     if spread.shape != (2, 2):
         raise ValueError(f"covariance must be a 2 by 2 matrix, not of shape {spread.shape}.")

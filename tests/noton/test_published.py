@@ -1,0 +1,74 @@
+"""The printed tables of the first essay, from the paper's own data."""
+
+import numpy as np
+import pytest
+
+from lib import noton
+from lib.methods import blp
+from lib.noton import _comparisons, exhibits, published, tables
+from lib.scorecard import Status
+from tests.methods.blp.problems import assert_agrees, peer
+from tests.noton.peers import LSMR, european_problem
+
+
+@pytest.fixture(scope="module")
+def demand(european_cars):
+    return noton.printed_demand(european_cars.frame)
+
+
+@pytest.mark.parametrize(("number", "cells"), [("1.1", 35), ("1.3", 48), ("1.4", 24), ("1.5", 36)])
+def test_the_facts_match_in_every_cell(european_cars, number, cells):
+    assert _comparisons.fact(number, european_cars.frame).cells_matched == cells
+
+
+@pytest.mark.parametrize(("number", "cells"), [("1.6", 10), ("1.7", 24)])
+def test_the_logit_columns_match_in_every_cell(european_cars, number, cells):
+    fit = noton.estimate_demand(european_cars.frame, [], None, pooled=number == "1.6")
+    comparison = _comparisons.estimates(number, {"logit": fit})
+    assert (comparison.status, comparison.cells) == (Status.MATCHES, cells)
+
+
+@pytest.mark.parametrize(("number", "gap"), [("1.10", 0.05), ("1.12", 0.1), ("1.14", 0.03)])
+def test_predictions_at_the_printed_parameters(demand, number, gap):
+    assert _comparisons.prediction(number, demand).largest_gap <= gap
+
+
+def test_other_draws_move_table_1_11_by_as_much_as_it_misses(european_cars, demand):
+    exact = _comparisons.prediction("1.11", demand)
+    moves = []
+    for seed in range(5):
+        agents = blp.draw_agents(european_cars.frame["market_ids"], 1, 50, "monte-carlo", seed)
+        drawn = _comparisons.prediction("1.11", noton.printed_demand(european_cars.frame, agents))
+        moves.append((drawn.ours - exact.ours).abs().max(axis=None))
+    assert np.median(moves) > exact.largest_gap
+
+
+def test_agrees_with_pyblp_on_the_european_cars(european_cars):
+    spec = european_problem(european_cars.frame)
+    assert_agrees(
+        blp.estimate(**spec),
+        peer(spec, gtol=1e-5, **LSMR),
+    )
+
+
+def test_transcribed_tables_are_consistent_with_each_other():
+    table = published.table
+    assert table("1.10").equals(table("1.1"))
+    assert (table("1.12") - table("1.1") - table("1.13")).abs().max(axis=None) < 0.11
+    assert table("1.8")["all five"].drop("objective").equals(table("1.7")["BLP"].rename("all five"))
+    for number in ("1.1", "1.4", "1.11", "1.12"):
+        np.testing.assert_allclose(table(number).sum(), 100, atol=0.21)
+
+
+def test_a_table_number_must_be_text():
+    with pytest.raises(ValueError, match="as text"):
+        published.table(1.10)
+
+
+def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data):
+    sample = noton.load_sample()
+    scores = exhibits.scores(sample)
+    expected = [f"Table 1.{n}" for n in range(1, 15)] + [f"Figure 1.{n}" for n in range(1, 7)]
+    assert [score.exhibit for score in scores] == expected
+    assert {score.status for score in scores} == {Status.ANALOGUE}
+    assert "simulated" in tables.fact("1.1", sample).to_csv()
