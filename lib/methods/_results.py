@@ -7,6 +7,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 
+def _number(value: float) -> str:
+    return f"{value:.2e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
+
+
 @dataclass(frozen=True)
 class ChiSquared:
     """A test statistic that is referred to a chi-squared distribution with `df` degrees."""
@@ -54,11 +58,11 @@ class Estimate:
         return [f"{self.nobs} observations; {state}.", *(f"Warning: {w}" for w in self.warnings)]
 
     def __repr__(self) -> str:
-        table = self.summary().to_string(float_format="{:.3f}".format)
+        table = self.summary().to_string(float_format=_number)
         return "\n".join([self.title, table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        table = self.summary().to_html(float_format="{:.3f}".format, border=0)
+        table = self.summary().to_html(float_format=_number, border=0)
         remarks = "<br>".join(escape(remark) for remark in self._remarks())
         return (
             f'<div class="ll-exhibit"><p class="ll-title">{escape(self.title)}</p>'

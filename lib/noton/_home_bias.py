@@ -31,6 +31,7 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
 
     It covers the markets that have domestic brands and where every implied marginal cost lies
     between zero and its price. Each row is a country's mean over those ``years``, in per cent.
+    Domestic cars lose their advantage; in ``profit, levelling up`` foreign cars gain it instead.
     Profits are variable profits net of VAT, and price changes are weighted by actual sales.
 
     Raises:
@@ -45,6 +46,7 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
     actual = demand.in_markets(usable.index[usable])
     fixed = actual.counterfactual(home=0)
     settled = fixed.equilibrium(costs)
+    levelled = actual.counterfactual(home=1).equilibrium(costs)
     cars = actual.products
     home = cars["home"]
 
@@ -65,6 +67,7 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
         "profit, prices fixed": profit(fixed) / profit(actual) - 1,
         "profit, prices respond": profit(settled) / profit(actual) - 1,
         "loss as share of GDP": profit(actual) - profit(settled),  # prices are in GDP a head
+        "profit, levelling up": profit(levelled) / profit(actual) - 1,
     }
     by_country = (100 * pd.DataFrame(outcomes)).groupby("country")
     return by_country.mean().assign(years=by_country.size())

@@ -105,7 +105,9 @@ def outputs(
         found[f"table_{number}"] = tables.estimates(number, sample, starts=32 if full else _STARTS)
     for whose, demand in demands.items():
         for number in _PREDICTIONS:
-            found[f"table_{number} at {whose}"] = tables.prediction(number, demand, basis, whose)
+            found[f"table_{number} at {whose}"] = tables.prediction(
+                number, demand, basis, whose, compare=whose == "his parameters"
+            )
         means = _home_bias.elasticities_by_nationality(demand)
         for k, country in enumerate(COUNTRIES, start=2):
             title = f"Figure 1.{k}. Elasticities by nationality, at {whose}"

@@ -51,7 +51,7 @@ def elasticity_paths(elasticities: pd.DataFrame, country: str) -> Figure:
     """One of Figures 1.2 to 1.6, from `lib.noton.elasticities_by_nationality`."""
     if country not in COUNTRIES:
         raise ValueError(f"country must be one of {', '.join(COUNTRIES)}; not {country!r}.")
-    margins = {"left": 0.13, "right": 0.98, "bottom": 0.13, "top": 0.82}
+    margins = {"left": 0.16, "right": 0.98, "bottom": 0.13, "top": 0.82}
     figure, axes = new_figure(height=3.8, margins=margins)
     colours = [*COLOURS.values(), "#56B4E9"]
     for (name, path), colour in zip(elasticities.loc[country].items(), colours, strict=True):

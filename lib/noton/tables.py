@@ -80,14 +80,24 @@ def estimates(
         }
         values[column, "paper"], errors[column, "paper"] = printed[column], printed[f"{column} se"]
         for label, fit in fits.items():
-            objective = pd.Series({"objective": fit.objective})
+            objective = pd.Series(
+                {"objective": fit.objective if column != "logit" else None}, dtype=float
+            )
             values[column, label] = pd.concat([_comparisons.unsigned(fit.params), objective])
             errors[column, label] = fit.std_errors
             if found := _troubles(fit):
                 troubles.append(f"{column}, {label}: {', '.join(found)}.")
-    frame = pd.DataFrame(values).reindex(printed.index).dropna(how="all")
+    frame = (
+        pd.DataFrame(values)
+        .reindex(printed.index.union(["objective"], sort=False))
+        .dropna(how="all")
+    )
     note = " ".join(
-        ["Standard errors in brackets. Our columns are named by their instruments.", *troubles]
+        [
+            "Standard errors in brackets. Our columns are named by their instruments; objectives "
+            "are comparable only under the same instruments.",
+            *troubles,
+        ]
     )
     return Table(frame, title, (Basis.PRINTED, sample.basis), note, std_errors=pd.DataFrame(errors))
 
@@ -103,10 +113,15 @@ def _troubles(fit: blp.Fit) -> list[str]:
     return [text for text, present in found.items() if present]
 
 
-def prediction(number: str, demand: blp.Demand, basis: Basis, parameters: str) -> Table:
+def prediction(
+    number: str, demand: blp.Demand, basis: Basis, parameters: str, *, compare: bool = True
+) -> Table:
     """One of Tables 1.10 to 1.14. `parameters` says in the title whose they are."""
     title = f"{_title(number, _PREDICTIONS)}, at {parameters}"
-    return _recomputed(_comparisons.prediction(number, demand), title, basis, "")
+    comparison = _comparisons.prediction(number, demand)
+    if compare:
+        return _recomputed(comparison, title, basis, "")
+    return Table(comparison.ours, title, basis, decimals=comparison.decimals)
 
 
 def home_bias_value(demands: dict[str, blp.Demand], basis: Basis) -> Table:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
@@ -75,9 +77,8 @@ class Demand:
     def in_markets(self, markets: Iterable[Hashable]) -> "Demand":
         """The same demand, in some of the markets only."""
         kept = np.zeros(len(self._system.markets.labels), dtype=bool)
-        kept[[self._position(m) for m in ([markets] if isinstance(markets, str) else markets)]] = (
-            True
-        )
+        chosen: Iterable[Any] = markets if is_list_like(markets) else [markets]
+        kept[[self._position(market) for market in chosen]] = True
         if not kept.any():
             raise ValueError("Name at least one market.")
         return Demand(_system=self._system.only(kept))

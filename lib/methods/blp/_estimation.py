@@ -91,15 +91,21 @@ def estimate(
     linear, absorb = _terms.names(linear), _terms.names(absorb)
     if not linear:
         raise ValueError("There must be at least one linear term.")
+    products = _terms.table(products, "products")
+    agents = None if agents is None else _terms.table(agents, "agents")
     tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
 
     with _threads().limit(limits=1, user_api="blas"):  # idle BLAS threads spin against the markets'
-        products = products.copy()
         markets = read_markets(products, agents, tastes)
         shares = read_shares(products, markets)
         prices = _terms.price_columns(products, [*linear, *tastes.characteristics])
         rows = products.iloc[markets.order]
         roles = _roles(rows, linear, instruments, prices, _terms.names(endogenous))
+        if roles[1] and len(roles[0]) == len(linear) and not tastes.names:
+            raise ValueError(
+                "There are instruments, but no term is endogenous. Name the price column "
+                "'prices', or pass endogenous=[...]."
+            )
         effects = FixedEffects(rows, absorb)
         design = _moments.read_design(rows, linear, *roles, effects, len(tastes.values))
         clusters = _terms.codes(rows, "clustering_ids") if errors == "clustered" else None
@@ -114,7 +120,7 @@ def estimate(
             end = searches[-1].end
             beta = criterion.to_beta @ end.delta
             xi = effects.remove(end.delta) - design.regressors @ beta
-            covariance = _moments.moment_covariance(design, xi, errors, clusters)
+            covariance = _moments.moment_covariance(design.basis, xi, errors, clusters)
             if len(searches) == steps:
                 break
             criterion = Criterion.weighted(design, _efficient_root(covariance))
@@ -124,7 +130,7 @@ def estimate(
         system = System(
             products, markets, slopes, end.values, delta, markets.unsort(xi), prices, absorb
         )
-        solved = Solved(system, design, criterion, covariance, searches, attempts)
+        solved = Solved(system, design, criterion, covariance, clusters, searches, attempts)
         return report(solved, errors, small_sample)
 
 

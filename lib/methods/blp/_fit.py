@@ -16,6 +16,7 @@ from lib.methods.blp._system import System
 from lib.methods.blp._tastes import LARGEST_RHO
 
 _WEAK = 10  # the usual rule of thumb for a first-stage F
+_FEW_CLUSTERS = 30
 _FLAT = 1e4  # a standard error, in units of utility, beyond which none is reported
 
 
@@ -31,7 +32,7 @@ class Fit(Estimate, Demand):
         gradient: of the objective, in the non-linear parameters.
         overidentification: Hansen's test, or None where there is none. After one step it uses the
             efficiently weighted moments, with the parameters readjusted to first order.
-        first_stage: each endogenous term's partial R², F and conditional F, for classical errors.
+        first_stage: each endogenous term's partial R², F and conditional F.
         starts: where the first step ended from each start.
         evaluations: of the objective, over all searches.
     """
@@ -61,6 +62,7 @@ class Solved:
     design: _moments.Design
     criterion: _moments.Criterion
     moment_covariance: Array
+    clusters: np.ndarray | None
     searches: list[Search]
     attempts: list[Search | NoSolutionError]
 
@@ -79,7 +81,7 @@ def report(solved: Solved, errors: str, small_sample: bool) -> Fit:
     flat = len(system.beta) + np.flatnonzero(spread > _FLAT)
     covariance[flat] = covariance[:, flat] = np.nan
     std_errors = pd.Series(np.sqrt(np.maximum(np.diag(covariance), 0)), names)
-    first_stage = _moments.first_stage(design)
+    first_stage = _moments.first_stage(design, errors, solved.clusters)
 
     model = "nested logit" if tastes.nested else "logit"
     model = f"Random-coefficients {model}" if tastes.traits else model.capitalize()
@@ -96,6 +98,7 @@ def report(solved: Solved, errors: str, small_sample: bool) -> Fit:
         nobs=nobs,
         warnings=(
             *_search_warnings(solved),
+            *_data_warnings(solved),
             *_model_warnings(solved, params, std_errors, first_stage),
         ),
         objective=end.objective,
@@ -148,6 +151,22 @@ def _search_warnings(solved: Solved) -> Iterator[str]:
         yield f"{elsewhere} of {len(starts)} starts ended at a higher local minimum."
 
 
+def _data_warnings(solved: Solved) -> Iterator[str]:
+    system, moments = solved.system, len(solved.moment_covariance)
+    if not np.allclose(mass := system.markets.mass(), 1, atol=1e-4):
+        yield (
+            f"The agents' weights sum to {mass[np.abs(mass - 1).argmax()]:.4g} in some market, not "
+            "to one. That is right only for importance sampling."
+        )
+    if "nesting_ids" in system.products.columns and not system.markets.tastes.nested:
+        yield "The column 'nesting_ids' is not used, because rho was not given."
+    if not system.prices and not solved.design.endogenous.any():
+        yield "There is no column 'prices', so every term is taken to be exogenous."
+    clusters = np.inf if solved.clusters is None else solved.clusters.max() + 1
+    if clusters < max(_FEW_CLUSTERS, moments + 1):
+        yield f"{clusters} clusters are too few for reliable errors and tests of {moments} moments."
+
+
 def _model_warnings(
     solved: Solved, params: pd.Series, std_errors: pd.Series, first_stage: pd.DataFrame
 ) -> Iterator[str]:
@@ -161,11 +180,6 @@ def _model_warnings(
     rho = markets.tastes.split(solved.system.values)[1]
     if not 0 <= rho < LARGEST_RHO - 1e-6:
         yield f"rho is {rho:.3f}. Utility maximisation needs it to be at least 0 and below 1."
-    if not np.allclose(mass := markets.mass(), 1, atol=1e-4):
-        yield (
-            f"The agents' weights sum to {mass[np.abs(mass - 1).argmax()]:.4g} in some market, not "
-            "to one. That is right only for importance sampling."
-        )
     mean_slope, slopes = solved.system.price_slopes
     theta = markets.tastes.split(solved.system.values)[0]
     if rising := int((mean_slope + theta @ (slopes * markets.mean_traits()) > 0).sum()):

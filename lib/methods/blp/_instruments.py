@@ -14,7 +14,7 @@ def blp_instruments(products: pd.DataFrame, characteristics: Sequence[str]) -> p
 
     The columns are ``own[name]`` and ``rival[name]``. The characteristic ``"1"`` gives counts.
     """
-    names = _terms.names(characteristics)
+    products, names = _terms.table(products, "products"), _terms.names(characteristics)
     values = pd.DataFrame(_terms.matrix(products, names).T)
     market, firm = _terms.codes(products, "market_ids"), _terms.codes(products, "firm_ids")
     own = values.groupby([market, firm]).transform("sum")
@@ -33,7 +33,7 @@ def differentiation_instruments(
     """
     if version not in ("local", "quadratic"):
         raise ValueError(f"version must be local or quadratic, not {version!r}.")
-    names = _terms.names(characteristics)
+    products, names = _terms.table(products, "products"), _terms.names(characteristics)
     values, firms = _terms.matrix(products, names), _terms.codes(products, "firm_ids")
     market = _terms.codes(products, "market_ids")
     markets = list(pd.Series(market).groupby(market).indices.values())

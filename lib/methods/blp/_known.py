@@ -31,8 +31,10 @@ def calibrate(
     `beta` maps each linear term to its coefficient; the other arguments are those of `estimate`.
     The fixed effects are fitted by least squares to what `beta` leaves, and the rest is xi.
     """
+    products = _terms.table(products, "products")
+    agents = None if agents is None else _terms.table(agents, "agents")
     tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
-    products, absorb, slopes = products.copy(), _terms.names(absorb), _coefficients(beta)
+    absorb, slopes = _terms.names(absorb), _coefficients(beta)
     markets = read_markets(products, agents, tastes)
     shares = read_shares(products, markets)
     guess = first_guess(markets, shares, tastes.values)
@@ -60,8 +62,10 @@ def simulate(
 
     ``simulate(...).equilibrium(costs).products`` is a data set with endogenous prices.
     """
+    products = _terms.table(products, "products")
+    agents = None if agents is None else _terms.table(agents, "agents")
     tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
-    products, slopes = products.copy(), _coefficients(beta)
+    slopes = _coefficients(beta)
     markets, xi = read_markets(products, agents, tastes), _terms.numbers(products, "xi")
     delta = slopes.to_numpy() @ _terms.matrix(products, list(slopes.index)) + xi
     prices = _terms.price_columns(products, [*slopes.index, *tastes.characteristics])

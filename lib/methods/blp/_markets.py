@@ -186,8 +186,12 @@ def invert(
         _ITERATIONS,
     )
     if not solved.all():
+        sizes, hint = np.abs(values / markets.units()), ""
+        if sizes.max(initial=0) > 10:
+            name = markets.tastes.names[sizes.argmax()]
+            hint = f" {name} moves utilities by about {sizes.max():.3g}: try a smaller value."
         raise NoSolutionError(
             f"The shares could not be inverted in market {markets.labels[solved.argmin()]} "
-            f"({(~solved).sum()} of {len(solved)} markets failed). Tastes may be too dispersed."
+            f"({(~solved).sum()} of {len(solved)} markets failed).{hint}"
         )
     return delta, slopes

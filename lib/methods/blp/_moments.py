@@ -100,11 +100,11 @@ class Criterion:
         return cls(root, np.linalg.solve(r, explained).astype(float), moments - q @ explained)
 
 
-def moment_covariance(design: Design, xi: Array, errors: str, clusters: Codes | None) -> Array:
+def moment_covariance(basis: Array, xi: Array, errors: str, clusters: Codes | None) -> Array:
     """The variance of ``basis.T @ xi``, from centred contributions."""
     if errors == "classical":
-        return np.var(xi) * np.eye(design.basis.shape[1])
-    contributions = design.basis * xi[:, None]
+        return np.var(xi) * np.eye(basis.shape[1])
+    contributions = basis * xi[:, None]
     contributions -= contributions.mean(axis=0)
     if clusters is not None:
         contributions = np.column_stack([np.bincount(clusters, c) for c in contributions.T])
@@ -129,8 +129,8 @@ def sandwich(jacobian: Array, root: Array, covariance: Array) -> Array:
     return influence @ covariance @ influence.T
 
 
-def first_stage(design: Design) -> pd.DataFrame:
-    """How well the excluded instruments explain each endogenous term, if errors are classical.
+def first_stage(design: Design, errors: str, clusters: Codes | None) -> pd.DataFrame:
+    """How well the excluded instruments explain each endogenous term, for this kind of `errors`.
 
     The conditional F is Sanderson and Windmeijer's (2016). It asks whether they explain the term
     *apart from* the other endogenous terms, which the plain F does not.
@@ -142,17 +142,19 @@ def first_stage(design: Design) -> pd.DataFrame:
     fitted = excluded.T @ terms
     free = len(terms) - design.basis.shape[1] - design.effects.rank
 
-    def explained(weights: Array) -> float:
-        return float(np.sum((fitted @ weights) ** 2) / np.sum((terms @ weights) ** 2))
-
-    def f_statistic(share: float, restrictions: int) -> float:
-        return share / (1 - share) * free / restrictions if share < 1 else np.inf
+    def f_statistic(weights: Array, restrictions: int) -> float:
+        """Wald's statistic for a combination of the terms, with the usual small-sample factor."""
+        slopes = fitted @ weights
+        residuals = terms @ weights - excluded @ slopes
+        root = inverse_root(moment_covariance(excluded, residuals, errors, clusters))
+        wald = np.nan if root is None else np.sum((root @ slopes) ** 2)
+        return float(wald * free / len(terms) / restrictions)
 
     rows = []
     for k, unit in enumerate(np.eye(terms.shape[1])):
-        slopes = np.linalg.lstsq(np.delete(fitted, k, axis=1), fitted[:, k])[0]
-        alone, apart = explained(unit), explained(np.insert(-slopes, k, 1))
-        conditional = f_statistic(apart, len(fitted) - len(slopes))
-        rows.append([alone, f_statistic(alone, len(fitted)), conditional])
+        others = np.linalg.lstsq(np.delete(fitted, k, axis=1), fitted[:, k])[0]
+        conditional = f_statistic(np.insert(-others, k, 1), len(fitted) - len(others))
+        explained = np.sum(fitted[:, k] ** 2) / np.sum(terms[:, k] ** 2)
+        rows.append([explained, f_statistic(unit, len(fitted)), conditional])
     index = pd.Index(design.linear, dtype=str)[design.endogenous]
     return pd.DataFrame(rows, index, ["partial R²", "F", "conditional F"], dtype=float)

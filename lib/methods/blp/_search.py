@@ -17,6 +17,7 @@ from lib._arrays import Array
 from lib._errors import NoSolutionError
 
 _NOISE = 1e-10  # changes of the objective below this share of it are rounding
+_FLAT, _NUDGE = 1e-3, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,17 @@ def minimise(
             turn = units * ((there.jacobian - here.jacobian).T @ there.residuals)
             curvature = _learn(curvature, step, turn, there.gradient * units / 2 - gradient)
             here = there
-    return Search(here, steepness(here) <= tolerance, count)
+    if steepness(here) > tolerance:
+        return Search(here, False, count)
+
+    # The gradient vanishes at a sigma of zero whether that is a minimum or not, so look beside it.
+    flat = np.linalg.norm(here.jacobian * units, axis=0) < _FLAT
+    for nudge in np.diag(_NUDGE * units)[flat]:
+        beside, count = evaluate(here.values + nudge, here), count + 1
+        if beside.objective < here.objective - _NOISE * (1 + here.objective):
+            onward = minimise(evaluate, beside.values, units, tolerance, evaluations - count)
+            return Search(onward.end, onward.converged, count + onward.evaluations)
+    return Search(here, True, count)
 
 
 def _step(gradient: Array, hessian: Array, radius: float) -> Array:

@@ -36,6 +36,8 @@ class System:
 
     def changed(self, columns: Mapping[str, object], xi: Array) -> "System":
         products = self.products.assign(**columns)
+        if "xi" in products.columns:
+            products["xi"] = xi
         if "prices" in columns:
             groups = [name for name in self.prices if name not in columns]
             products[groups] = (products[groups] != 0).mul(products["prices"], axis=0)

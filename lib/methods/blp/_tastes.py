@@ -59,6 +59,8 @@ def read_tastes(
     if shifts.ndim < 2 and 1 in shape and shifts.size == np.prod(shape):
         shifts = shifts.reshape(shape)
     _check("pi", shifts, shape, "a row a random term and a column a demographic")
+    if rho is not None and np.ndim(rho):
+        raise ValueError("rho must be one number: all nests share it.")
     if rho is not None and not 0 <= rho <= LARGEST_RHO:
         raise ValueError(f"rho must lie between 0 and {LARGEST_RHO}, not {rho}.")
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from lib._arrays import Array
 
@@ -18,6 +19,17 @@ _STEP = 1e-30
 def names(terms: Iterable[str] | str | None) -> tuple[str, ...]:
     """A lone name is one term, not a sequence of letters."""
     return () if terms is None else (terms,) if isinstance(terms, str) else tuple(terms)
+
+
+def table(data: object, name: str) -> pd.DataFrame:
+    """A copy as a data frame, so that later changes to the user's table do not reach a result."""
+    try:
+        return pd.DataFrame(data, copy=True)
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name} must be a data frame, not a {type(data).__name__}. For a PyBLP record array, "
+            "pass pyblp.data_to_dict(array)."
+        ) from None
 
 
 def place(frame: pd.DataFrame, bad: np.ndarray) -> str:
@@ -49,6 +61,8 @@ def codes(frame: pd.DataFrame, name: str) -> np.ndarray:
 
 def numbers(frame: pd.DataFrame, name: str) -> Array:
     values = column(frame, name)
+    if infer_dtype(values) in ("string", "categorical"):
+        raise ValueError(f"{name!r} must hold numbers, not labels. Absorb it, or make dummies.")
     try:
         result = values.to_numpy(dtype=float)
     except (TypeError, ValueError) as error:

@@ -29,7 +29,7 @@ def fit():
 def test_recovers_known_parameters(rho):
     found = blp.estimate(**world(800, rho=rho), steps=2)
     truth = [*BETA.values(), 1.0, 0.4, *([rho] if rho else [])]
-    assert found.converged and found.warnings == ()
+    assert found.converged and len(found.warnings) == (rho is None)  # nesting_ids is not used
     assert (found.std_errors < 0.1).all()
     assert (abs(found.params - truth) < 3 * found.std_errors).all()
 
@@ -58,14 +58,15 @@ def test_least_squares_agrees_with_statsmodels():
         assert_allclose(ours.xi, theirs.resid, atol=1e-10)
 
 
-def test_first_stage_agrees_with_auxiliary_regressions():
+@pytest.mark.parametrize(("errors", "kind"), [("classical", "nonrobust"), ("robust", "HC1")])
+def test_first_stage_agrees_with_auxiliary_regressions(errors, kind):
     data = PRODUCTS.assign(q=PRODUCTS["prices"] * PRODUCTS["y"], z=PRODUCTS["wage"] * PRODUCTS["y"])
-    spec = {"instruments": ["wage", "z", "x:x"], "endogenous": ["q"]}
+    spec = {"instruments": ["wage", "z", "x:x"], "endogenous": ["q"], "errors": errors}
     ours = blp.estimate(data, None, ["1", "x", "prices", "q"], **spec).first_stage.loc["prices"]
 
     def f_statistic(outcome):
-        full = smf.ols(f"{outcome} ~ x + wage + z + I(x**2)", data).fit()
-        return full.compare_f_test(smf.ols(f"{outcome} ~ x", data).fit())[0]
+        full = smf.ols(f"{outcome} ~ x + wage + z + I(x**2)", data).fit(cov_type=kind)
+        return full.f_test(np.eye(5)[2:]).fvalue
 
     fitted = smf.ols("q ~ x + wage + z + I(x**2)", data).fit().fittedvalues
     slope = smf.ols("prices ~ x + fitted", data.assign(fitted=fitted)).fit().params["fitted"]
@@ -158,6 +159,24 @@ def test_weak_instruments_and_a_flat_sigma_are_reported():
     assert any("No standard error for sigma[prices]" in warning for warning in flat.warnings)
 
 
+def test_a_start_at_a_flat_maximum_does_not_stay_there(fit):
+    found = blp.estimate(**SPEC | {"sigma": [1e-12, 1e-12]})
+    assert found.converged and found.objective == pytest.approx(fit.objective)
+
+
+def test_few_clusters_are_reported():
+    data = PRODUCTS.assign(clustering_ids=PRODUCTS["firm_ids"])
+    found = blp.estimate(**SPEC | {"products": data}, errors="clustered")
+    assert any("4 clusters are too few" in warning for warning in found.warnings)
+
+
+def test_record_arrays_and_repeated_labels_give_the_same_result(fit):
+    for products in (PRODUCTS.to_records(), PRODUCTS.set_axis([0] * len(PRODUCTS))):
+        found = blp.estimate(**SPEC | {"products": products})
+        assert_allclose(found.markups(), fit.markups())
+        assert_allclose(found.in_markets(3).shares, fit.in_markets(3).shares)
+
+
 def test_labels_stay_text_and_the_input_is_untouched():
     data = PRODUCTS.rename(columns={"y": "<b>y"})
     before = data.copy()
@@ -203,6 +222,10 @@ def altered(column, value):
         ({"sigma": None}, "Give sigma"),
         ({"demographics": ["nodes0"]}, "Give pi"),
         ({"rho": 1}, "rho must lie"),
+        ({"rho": [0.1, 0.2]}, "one number"),
+        ({"sigma": [0.5, 1e9]}, r"sigma\[prices\] moves utilities by"),
+        ({"products": PRODUCTS.assign(y=pd.Categorical(PRODUCTS["firm_ids"]))}, "not labels"),
+        (LOGIT | {"linear": ["1", "costs"]}, "no term is endogenous"),
         ({"steps": 3}, "steps"),
         ({"starts": 0}, "starts"),
         ({"errors": "white"}, "errors must be one of"),
