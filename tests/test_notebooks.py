@@ -72,6 +72,8 @@ def test_checks_quote_the_text_and_cover_its_numbers(path):
         quoted = quotations(following.source) if is_check else []
         assert [text for text in quoted if text not in cell.source] == []
         prose = re.sub(r"\$\$.*?\$\$|\$.*?\$|`.*?`|\]\(.*?\)", " ", cell.source, flags=re.S)
-        prose = re.sub(r"(Tables?|Figures?) [\d.]+", " ", prose)
+        prose = re.sub(
+            r"(Tables?|Figures?|[Ss]ection) [\d.]+|\([12]\.\d+\)", " ", prose
+        )  # references
         numbers = set(re.findall(r"\d+\.\d+%?|\d+%", prose)) - {"5%", "95%"}
         assert [n for n in numbers if not any(n in text for text in quoted)] == []
