@@ -1,6 +1,7 @@
 """The book's data: where the files are, how they are fetched, and a loader for each source."""
 
 from lib.data._bea import bea_autos
+from lib.data._cpi import new_vehicle_prices
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
 from lib.data._registry import SOURCES, Source
@@ -15,5 +16,6 @@ __all__ = [
     "bea_autos",
     "eurocars",
     "fetch",
+    "new_vehicle_prices",
     "us_cars",
 ]

@@ -32,7 +32,8 @@ class Estimate:
 
     Attributes:
         std_errors: NaN where they cannot be computed; `warnings` then says why.
-        converged: whether the search ended at a point that satisfies the first-order conditions.
+        converged: whether the search met its test of an optimum: the first-order conditions, if
+            there are any.
         warnings: plain sentences on non-convergence, weak identification and wrong signs.
     """
 

@@ -1,6 +1,6 @@
 import pytest
 
-from lib.data import DataUnavailableError, _us_cars, eurocars, us_cars
+from lib.data import DataUnavailableError, _us_cars, eurocars, new_vehicle_prices, us_cars
 
 
 def test_european_cars_are_decoded_and_wide(european_cars):
@@ -21,3 +21,10 @@ def test_us_cars_say_what_to_install(monkeypatch):
     monkeypatch.setattr(_us_cars, "find_spec", lambda _: None)
     with pytest.raises(DataUnavailableError, match="pip install pyblp"):
         us_cars()
+
+
+def test_the_price_index_is_monthly_and_skips_unmeasured_months(real_sample):
+    prices = new_vehicle_prices()
+    assert prices.index.freqstr == "M" and prices.index.is_monotonic_increasing
+    assert "1947-04" not in prices.index and len(prices["1999-01":"2004-01"]) == 61
+    assert prices["1982-01":"1984-12"].mean() == pytest.approx(100, abs=0.2)  # its base years

@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
+from lib.methods._gmm import inverse_root
 from lib.methods._parallel import repeat
 from lib.methods.blp import _moments, _terms
 from lib.methods.blp._absorb import FixedEffects
@@ -163,7 +164,7 @@ def _roles(
 
 
 def _efficient_root(covariance: Array) -> Array:
-    root = _moments.inverse_root(covariance)
+    root = inverse_root(covariance)
     if root is None:
         raise ValueError(
             f"The covariance of the {len(covariance)} moments is singular, so there is no second "

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
+from lib.methods._gmm import inverse_root, sandwich
 from lib.methods._results import ChiSquared, Estimate
 from lib.methods.blp import _moments
 from lib.methods.blp._demand import Demand
@@ -73,7 +74,7 @@ def report(solved: Solved, errors: str, small_sample: bool) -> Fit:
     names = pd.Index([*design.linear, *tastes.names])
     params = pd.Series(np.append(system.beta, end.values), names)
     jacobian = design.basis.T @ np.column_stack([-design.regressors, end.slopes.T])
-    covariance = _moments.sandwich(jacobian, solved.criterion.root, solved.moment_covariance)
+    covariance = sandwich(jacobian, solved.criterion.root, solved.moment_covariance)
     if small_sample:
         covariance *= nobs / (nobs - len(names) - design.effects.rank)
     # With symmetric nodes the objective is flat in a sigma of zero, and its variance is noise.
@@ -113,7 +114,7 @@ def report(solved: Solved, errors: str, small_sample: bool) -> Fit:
 
 def _overidentification(solved: Solved, jacobian: Array) -> ChiSquared | None:
     df = jacobian.shape[0] - jacobian.shape[1]
-    root = _moments.inverse_root(solved.moment_covariance)
+    root = inverse_root(solved.moment_covariance)
     if df == 0 or root is None:
         return None
     if len(solved.searches) == 2:

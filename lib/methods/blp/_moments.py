@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import linalg
 
 from lib._arrays import Array
+from lib.methods._gmm import inverse_root
 from lib.methods.blp import _terms
 from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._kernels import Codes
@@ -109,24 +110,6 @@ def moment_covariance(basis: Array, xi: Array, errors: str, clusters: Codes | No
     if clusters is not None:
         contributions = np.column_stack([np.bincount(clusters, c) for c in contributions.T])
     return contributions.T @ contributions
-
-
-def inverse_root(covariance: Array) -> Array | None:
-    """A matrix that whitens the moments, or None if their covariance is singular."""
-    roots, vectors = np.linalg.eigh(covariance)
-    return (vectors / np.sqrt(roots)).T if roots[0] > 1e-12 * roots[-1] else None
-
-
-def sandwich(jacobian: Array, root: Array, covariance: Array) -> Array:
-    """The estimates' covariance: NaN for any parameter that the moments cannot tell from others."""
-    weighted = root @ jacobian
-    lengths = np.linalg.norm(weighted, axis=0)
-    lengths[lengths == 0] = 1
-    left, values, right = np.linalg.svd(weighted / lengths, full_matrices=False)
-    kept = values > _DEPENDENT * values[0]
-    influence = (right[kept].T / values[kept]) @ left[:, kept].T @ root / lengths[:, None]
-    influence[np.linalg.norm(right[~kept], axis=0) > 1e-6] = np.nan
-    return influence @ covariance @ influence.T
 
 
 def first_stage(design: Design, errors: str, clusters: Codes | None) -> pd.DataFrame:

@@ -1,0 +1,176 @@
+"""The estimator, its standard errors and its test."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from lib._arrays import Array
+from lib._errors import NoSolutionError
+from lib.methods._gmm import inverse_root, sandwich
+from lib.methods._results import ChiSquared, Estimate
+from lib.methods.indirect_inference._search import Search, slopes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(Estimate):
+    """Estimates by indirect inference.
+
+    The criterion has no derivative, so `converged` means that a whole round of the search found no
+    further gain. That is evidence of a local minimum, not proof.
+
+    Attributes:
+        criterion: the weighted distance between the moments, divided by ``1 + 1 / ratio``.
+        overidentification: the criterion as a test; None unless the moments' covariances are known.
+        moments: ``observed``, its ``std. error``, ``simulated``, and their ``gap`` in those errors.
+        sensitivity: how many of its own standard errors each parameter (column) moves when an
+            observed moment (row) rises by one of its own.
+    """
+
+    criterion: float
+    overidentification: ChiSquared | None
+    moments: pd.DataFrame
+    sensitivity: pd.DataFrame
+    evaluations: int
+
+    def _remarks(self) -> list[str]:
+        state, *warnings = super()._remarks()
+        test = f"; over-identification {self.overidentification}" if self.overidentification else ""
+        return [f"{state} Criterion {self.criterion:.1f}{test}.", *warnings]
+
+
+def estimate(
+    simulate: Callable[[pd.Series], ArrayLike],
+    observed: pd.Series,
+    covariance: ArrayLike,
+    start: Mapping[str, float],
+    steps: Mapping[str, float],
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    *,
+    ratio: float,
+    nobs: int,
+    max_evaluations: int = 2500,
+    tolerance: float = 0.25,
+    progress: bool = False,
+) -> Fit:
+    """Minimise the distance between `observed` and simulated moments, weighted by their precision.
+
+    Args:
+        simulate: from parameters by name to moments in the order of `observed`. It must reuse the
+            same random numbers. It may raise `lib.NoSolutionError`, and the search then turns away.
+        covariance: of the observed moments: a matrix, or their variances if no more is known.
+        steps: for each parameter, a change that is large enough to move the moments across many of
+            their steps, and small enough for them to be nearly linear. Standard errors use it too.
+        ratio: the size of the simulated sample over that of the observed one.
+        max_evaluations: in the search. With zero, the result describes `start`.
+        tolerance: a fall in the criterion that is too small to go on for.
+    """
+    names, moments = list(dict(start)), observed.to_numpy(dtype=float)
+    first, widths, low, high = _parameters(dict(start), steps, bounds or {})
+    if len(moments) < len(names):
+        raise ValueError(f"{len(moments)} moments cannot identify {len(names)} parameters.")
+    if not ratio > 0:
+        raise ValueError(f"ratio must be positive, not {ratio}.")
+    diagonal = np.ndim(covariance) == 1
+    errors, correlation, whitener = _weights(observed, np.asarray(covariance, dtype=float))
+    inflation = 1 + 1 / ratio
+
+    def gaps(point: Array) -> Array:
+        simulated = np.asarray(simulate(pd.Series(point, names)), dtype=float)
+        if simulated.shape != moments.shape:
+            raise ValueError(f"simulate gave {simulated.size} moments, not {len(moments)}.")
+        return (simulated - moments) / errors
+
+    def tolerant_gaps(point: Array) -> Array:
+        try:
+            return gaps(point)
+        except NoSolutionError:
+            return np.full(len(moments), np.nan)
+
+    if (undefined := ~np.isfinite(gaps(first))).any():
+        raise ValueError(f"At the start, {observed.index[undefined.argmax()]!r} is not finite.")
+    with tqdm(total=max_evaluations, unit="run", disable=not progress, mininterval=1) as bar:
+
+        def residuals(point: Array) -> Array:
+            bar.update()
+            return whitener @ tolerant_gaps(point) / np.sqrt(inflation)
+
+        search = Search(residuals, first, widths, low, high, max_evaluations)
+        search.run(tolerance)
+        bar.total = bar.n
+
+    point, gap = search.point, gaps(search.point)
+    jacobian = slopes(tolerant_gaps, point, widths, low, high)
+    variance = inflation * sandwich(jacobian, whitener, correlation)
+    std_errors = pd.Series(np.sqrt(np.diag(variance)), names)
+    influence = variance @ jacobian.T @ whitener.T @ whitener / inflation
+    at_bound = pd.Series(np.minimum(point - low, high - point) < 0.01 * widths, names)
+    df = len(moments) - len(names)
+    return Fit(
+        title=f"Indirect inference, with {'diagonal' if diagonal else 'efficient'} weights",
+        params=pd.Series(point, names),
+        std_errors=std_errors,
+        converged=search.converged,
+        nobs=nobs,
+        warnings=tuple(_warnings(search, std_errors, at_bound, diagonal)),
+        criterion=search.criterion,
+        overidentification=None if diagonal or not df else ChiSquared(search.criterion, df),
+        moments=pd.DataFrame(
+            {
+                "observed": observed,
+                "std. error": errors,
+                "simulated": moments + gap * errors,
+                "gap": gap,
+            }
+        ),
+        sensitivity=pd.DataFrame(influence.T, observed.index, names) / std_errors,
+        evaluations=search.evaluations,
+    )
+
+
+def _parameters(
+    start: dict[str, float], steps: Mapping[str, float], bounds: Mapping[str, tuple[float, float]]
+) -> Array:
+    """Rows of starts, steps, lower bounds and upper bounds."""
+    if not start:
+        raise ValueError("There is no parameter to estimate.")
+    rows = []
+    for name, value in start.items():
+        low, high = bounds.get(name, (-np.inf, np.inf))
+        if not 0 < steps.get(name, 0) < np.inf:
+            raise ValueError(f"{name} needs a positive step.")
+        if not (low <= value <= high and low < high):
+            raise ValueError(f"{name} must start between {low:g} and {high:g}, not at {value:g}.")
+        rows.append([value, steps[name], low, high])
+    return np.array(rows, dtype=float).T
+
+
+def _weights(observed: pd.Series, covariance: Array) -> tuple[Array, Array, Array]:
+    """The moments' standard errors, their correlations, and a matrix that removes those."""
+    covariance = np.diag(covariance) if covariance.ndim == 1 else covariance
+    if covariance.shape != (len(observed),) * 2:
+        raise ValueError(f"covariance must cover {len(observed)} moments, not {covariance.shape}.")
+    if (bad := ~(np.isfinite(observed) & (np.diag(covariance) > 0))).any():
+        raise ValueError(f"The moment {bad.idxmax()!r} needs a value and a positive variance.")
+    errors = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(errors, errors)
+    whitener = inverse_root(correlation)
+    if whitener is None:
+        raise ValueError("The moments' covariance is singular: the sample may be too small.")
+    return errors, correlation, whitener
+
+
+def _warnings(
+    search: Search, std_errors: pd.Series, at_bound: pd.Series, diagonal: bool
+) -> Iterator[str]:
+    if not search.converged:
+        yield f"The search was still unfinished after {search.evaluations} evaluations."
+    if at_bound.any():
+        yield f"At a bound, where errors do not apply: {', '.join(at_bound.index[at_bound])}."
+    if (lost := std_errors.isna()).any():
+        yield f"The moments do not identify {', '.join(lost.index[lost])}."
+    if diagonal:
+        yield "The moments are taken to be uncorrelated, so the standard errors are only rough."
