@@ -12,7 +12,7 @@ override LINELOT_DATA := $(shell cd "$(LINELOT_DATA)" 2>/dev/null && pwd || echo
 export LINELOT_DATA
 endif
 
-.PHONY: install book test lint browser bench lab scorecard clean
+.PHONY: install book test lint browser bench lab scorecard estimates clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -39,6 +39,10 @@ lab: $(READY)
 
 scorecard: $(READY)
 	$(BIN)/linelot replicate
+
+# Copeland and Hall's six long estimations, which the book reads from a file.
+estimates: $(READY)
+	NUMBA_NUM_THREADS=1 $(BIN)/python -c "from lib.copeland_hall._stored import rewrite; rewrite()"
 
 install: $(READY)
 

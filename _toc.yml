@@ -13,6 +13,12 @@ parts:
       - file: notebooks/noton/02_blp
       - file: notebooks/noton/03_home_bias
       - file: notebooks/noton/04_fragile
+  - caption: "Copeland and Hall (2005): prices or output?"
+    chapters:
+      - file: notebooks/copeland_hall/01_plant
+      - file: notebooks/copeland_hall/02_solving
+      - file: notebooks/copeland_hall/03_estimation
+      - file: notebooks/copeland_hall/04_responses
   - caption: The record
     chapters:
       - file: book/scorecard

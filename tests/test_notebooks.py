@@ -10,6 +10,7 @@ from nbclient import NotebookClient
 from tests.conftest import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*/*.ipynb"))
+REFERENCES = r"(Tables?|Figures?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
 each_notebook = pytest.mark.parametrize(
     "path", NOTEBOOKS, ids=[f"{p.parent.name}/{p.stem}" for p in NOTEBOOKS]
 )
@@ -72,8 +73,6 @@ def test_checks_quote_the_text_and_cover_its_numbers(path):
         quoted = quotations(following.source) if is_check else []
         assert [text for text in quoted if text not in cell.source] == []
         prose = re.sub(r"\$\$.*?\$\$|\$.*?\$|`.*?`|\]\(.*?\)", " ", cell.source, flags=re.S)
-        prose = re.sub(
-            r"(Tables?|Figures?|[Ss]ection) [\d.]+|\([12]\.\d+\)", " ", prose
-        )  # references
+        prose = re.sub(REFERENCES, " ", prose)
         numbers = set(re.findall(r"\d+\.\d+%?|\d+%", prose)) - {"5%", "95%"}
         assert [n for n in numbers if not any(n in text for text in quoted)] == []

@@ -1,0 +1,116 @@
+"""The paper's tables, ours beside the printed ones."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from lib._basis import Basis
+from lib.copeland_hall import published
+from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
+from lib.copeland_hall._responses import response_table
+from lib.copeland_hall._simulation import simulate
+from lib.copeland_hall._solution import Solution
+from lib.copeland_hall._statistics import operating_statistics, shutdown_probit
+from lib.display import Table
+
+__all__ = ["operations", "searches", "table_7", "table_8", "table_9", "table_10"]
+
+_BOTH = (Basis.PRINTED, Basis.SIMULATED)
+_UNITS = {"gamma": ("gamma ÷ 1,000", 0.001), "sigma_omega": ("sigma_omega × 1,000", 1000.0)}
+
+
+def _readable(frame: pd.DataFrame) -> pd.DataFrame:
+    """Parameters in units that suit three decimals."""
+    scales = pd.Series({name: scale for name, (_, scale) in _UNITS.items()})
+    scaled = frame.mul(scales.reindex(frame.index, fill_value=1.0), axis=0)
+    return scaled.rename({name: label for name, (label, _) in _UNITS.items()})
+
+
+def _searches(
+    runs: pd.DataFrame, first: str, title: str, basis: Basis | tuple[Basis, ...]
+) -> Table:
+    printed, names = published.table(7), list(ESTIMATED)
+    labelled = runs.rename(lambda start: f"from {start}")
+    values = labelled[[*names, "criterion"]].T
+    values.insert(0, first, printed["estimate"])
+    errors = labelled[[f"{name} se" for name in names]].T.set_axis(names)
+    if first == "paper":
+        errors[first] = printed["se"]
+    sentences = {
+        start: [f"{sentence.rstrip('.')}." for sentence in text.split(". ") if sentence]
+        for start, text in labelled["warnings"].items()
+    }
+    shared = [
+        s for s in next(iter(sentences.values())) if all(s in each for each in sentences.values())
+    ]
+    own = [
+        f"The search {start}: {s}"
+        for start, each in sentences.items()
+        for s in each
+        if s not in shared
+    ]
+    note = " ".join(["Standard errors in brackets.", *shared, *own])
+    return Table(_readable(values), title, basis, note, 3, std_errors=_readable(errors))
+
+
+def searches(runs: pd.DataFrame) -> Table:
+    """The experiment with a known truth, from `lib.copeland_hall.stored_estimates`."""
+    title = "Nine parameters from a simulated panel"
+    return _searches(runs.xs("known truth"), "truth", title, Basis.SIMULATED)
+
+
+def table_7(runs: pd.DataFrame) -> Table:
+    """The fits to Table 8's observed moments, from `lib.copeland_hall.stored_estimates`."""
+    return _searches(runs.xs("Table 8"), "paper", "Table 7. The structural estimates", _BOTH)
+
+
+def table_8(solutions: Mapping[str, Solution]) -> Table:
+    printed = published.table(8)
+    theirs = printed[["observed", "simulated"]].set_axis(["data", "their model"], axis=1)
+    frame = theirs.assign(**{name: simulated_moments(s) for name, s in solutions.items()})
+    errors = printed[["observed se"]].set_axis(["data"], axis=1)
+    note = "Vehicles and dollars are in thousands. The first two columns are printed."
+    return Table(frame, "Table 8. The 19 moments", _BOTH, note, 3, std_errors=errors)
+
+
+def table_9(solutions: Mapping[str, Solution]) -> Table:
+    printed, labels = published.table(9), ["data", "their model"]
+    values = printed[["observed", "simulated"]].set_axis(labels, axis=1)
+    errors = printed[["observed se", "simulated se"]].set_axis(labels, axis=1)
+    notes = ["The first two columns are printed; the first is also Table 4. Our R² is McFadden's."]
+    for name, solution in solutions.items():
+        fit, r_squared = shutdown_probit(simulate(solution))
+        values[name], errors[name] = pd.Series({**fit.params, "R²": r_squared}), fit.std_errors
+        if not fit.converged:
+            notes.append(f"NOT CONVERGED: {name}.")
+    return Table(
+        values, "Table 9. The probit for a shutdown", _BOTH, " ".join(notes), std_errors=errors
+    )
+
+
+def operations(solutions: Mapping[str, Solution]) -> Table:
+    """The frequencies and days of supply that section 3.2 gives in its text."""
+    ours = pd.DataFrame({name: operating_statistics(simulate(s)) for name, s in solutions.items()})
+    stated = published.stated()
+    for whose, label in (("model", "their model"), ("data", "data")):
+        ours.insert(0, label, [stated.get(f"{whose} {row}") for row in ours.index])
+    ours.iloc[:3] *= 100
+    note = "The first three rows are per cent of production weeks. Two columns are printed."
+    return Table(ours.astype(float), "How the plant is run", _BOTH, note, 1)
+
+
+def table_10(solution: Solution, impact: bool) -> Table:
+    """Its columns on `impact`, or else those over the rest of the cycle."""
+    ours, printed = response_table(solution), published.table(10)
+    columns = [name for name in printed if name.startswith("impact") == impact]
+    pairs = {
+        name.removeprefix("impact "): pd.DataFrame({"ours": ours[name], "paper": printed[name]})
+        for name in columns
+    }
+    if impact:
+        pairs["sales"].insert(1, "ours, a week on", ours["next week's sales"])
+    frame = pd.concat(pairs, axis=1).reindex(printed.index)
+    when = "on impact" if impact else "over the rest of the cycle"
+    note = "Size is the fall in demand, in standard deviations."
+    digits: dict[object, int] = {("price", "ours"): 3, ("price", "paper"): 3} if impact else {}
+    return Table(frame, f"Table 10. Responses {when}, per cent", _BOTH, note, digits)

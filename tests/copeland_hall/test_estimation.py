@@ -1,0 +1,91 @@
+"""The auxiliary model against statsmodels, the estimator against a known truth, and the record."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+
+from lib import copeland_hall as ch
+from lib.copeland_hall import _stored, exhibits
+
+TRUTH = ch.Parameters()
+PANEL = ch.simulate_panel(ch.solve(TRUTH, ch.demand_curves()))
+
+
+def test_the_regressions_and_their_errors_agree_with_statsmodels():
+    values, covariance = ch.moments(PANEL.sample(frac=1, random_state=0))
+    series = ["price", "sales", "production", "inventory"]
+    data = PANEL.assign(**PANEL[series] / 1000)
+    data = data.join(data.groupby("model_year")[["price", "sales"]].shift().add_prefix("lagged "))
+    terms = ["lagged price", "lagged sales", "inventory", "month"]
+    for outcome, last in (("price", 17), ("production", 12)):
+        rows = data[data["month"].between(2, last)]
+        within = rows[[outcome, *terms]] - rows.groupby("plant")[[outcome, *terms]].transform(
+            "mean"
+        )
+        options = {"groups": rows["model_year"].to_numpy(), "maxlags": 2, "use_correction": False}
+        fit = sm.OLS(within[outcome], within[terms]).fit(cov_type="hac-panel", cov_kwds=options)
+        names = values.index[values.index.str.startswith(f"{outcome} on")]
+        assert_allclose(values[names], fit.params)
+        assert_allclose(covariance.loc[names, names], fit.cov_params(), rtol=1e-6)
+        assert values[f"{outcome} residual variance"] == pytest.approx(fit.ssr / fit.nobs)
+        assert values[f"mean {outcome}"] == pytest.approx(rows[outcome].mean())
+
+
+def test_recovers_known_parameters_from_a_wrong_start():
+    free = ["gamma", "rho", "sigma_omega"]
+    start = replace(TRUTH, gamma=21_700, rho=0.92, sigma_omega=0.0011)
+    fit = ch.estimate(PANEL, start=start, free=free)
+    assert fit.converged and fit.overidentification.df == 16
+    assert_allclose(fit.params, [getattr(TRUTH, name) for name in free], rtol=0.04)
+    assert (
+        abs(fit.params["gamma"] - TRUTH.gamma) < 150 and abs(fit.params["rho"] - TRUTH.rho) < 0.01
+    )
+
+
+def test_the_stored_estimates_are_current():
+    for (experiment, _), row in ch.stored_estimates().iterrows():
+        start = replace(TRUTH, **row[list(ch.ESTIMATED)])
+        fit = ch.estimate(_stored.panel_of(experiment), start=start, free="r", max_evaluations=0)
+        assert fit.criterion == pytest.approx(row["criterion"], rel=0.02), "run `make estimates`"
+        assert not fit.converged
+
+
+def changed(column, value):
+    return PANEL.assign(**{column: PANEL[column].astype(object).mask(PANEL.index == 40, value)})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"panel": PANEL.drop(columns="plant")}, "column named 'plant'"),
+        ({"panel": changed("sales", "n/a")}, "Row 40 .* 'sales'"),
+        ({"panel": changed("inventory", -1)}, "Row 40 .* 'inventory'"),
+        ({"panel": changed("price", 26.0)}, "Row 40 .* in dollars"),
+        ({"panel": changed("month", 25)}, "Row 40 .* from 1 to 24"),
+        ({"panel": pd.concat([PANEL, PANEL.loc[[40]]])}, "Row 40 .* repeats"),
+        ({"panel": PANEL[:34]}, "Only 22 months"),
+        ({"free": ["workers"]}, "'workers' cannot be estimated"),
+        ({"start": replace(TRUTH, r=0.5)}, "r must start between"),
+        ({"top_inventory": 20_000}, "leave the grid"),
+    ],
+)
+def test_bad_input_is_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        ch.estimate(**options)
+
+
+def test_autumn_2001_compares_like_months():
+    months = pd.period_range("1999-01", "2004-01", freq="M")
+    frame = pd.DataFrame({"sales": np.where(months == "2001-10", 1.5, 1) * months.month}, months)
+    assert_allclose(ch.autumn_2001(frame)["sales"], [0, 0, 0, 0, 50, 0, 0, 0, 0])
+
+
+def test_every_exhibit_is_scored(no_data):
+    scores = exhibits.scores(ch.load_sample())
+    expected = [f"Table {n}" for n in range(1, 11)] + [f"Figure {n}" for n in range(1, 22)]
+    assert [score.exhibit for score in scores] == expected
+    assert scores[-2].data == "simulated"
