@@ -30,6 +30,8 @@ def labour_cost(
         raise ValueError("shifts must be 0, 1 or 2.")
     if not ((days >= 0) & (days <= 6) & (hours >= 0) & (hours * shifts <= 24)).all():
         raise ValueError("days must lie in [0, 6], and the shifts' hours must fit in a day.")
+    if ((days == 0) != (shifts == 0)).any():
+        raise ValueError("A closed plant has no days and no shifts; an open one has both.")
     overtime = days * np.maximum(hours - 8, 0) + 8 * np.maximum(days - 5, 0)
     paid = (
         days * hours + p.short_week * np.maximum(40 - days * hours, 0) + (p.overtime - 1) * overtime

@@ -48,7 +48,7 @@ def demand_curves(
     if not {"price", "sales"} <= set(paths.columns) or len(paths) != WEEKS:
         raise ValueError(f"paths must have {WEEKS} rows, and the columns 'price' and 'sales'.")
     price, sales = paths[["price", "sales"]].to_numpy(dtype=float).T
-    if (bad := ~((price > 1) & (sales > 0))).any():
+    if (bad := ~((price > 1000) & (sales > 0))).any():
         raise ValueError(f"Week {bad.argmax() + 1} of paths needs sales, and a price in dollars.")
     spline = CubicSpline(13 * np.arange(8) + 7, quarterly, bc_type="natural")
     eta = spline(np.arange(1, WEEKS + 1)) * sales

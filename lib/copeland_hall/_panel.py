@@ -68,6 +68,9 @@ def read_panel(panel: pd.DataFrame) -> tuple[dict[str, Array], Layout]:
         if rows.any():
             raise ValueError(f"Row {rows.idxmax()} of the panel {problem}.")
 
+    if numbers["sales"].max() < 100:
+        raise ValueError("No month has 100 'sales'. Quantities must be in vehicles, not thousands.")
+
     year = panel.groupby(["plant", "model_year"], sort=False, observed=True).ngroup().to_numpy()
     cell, shape = (
         (year, numbers["month"].to_numpy(dtype=int) - 1),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib.copeland_hall import published
@@ -45,7 +46,7 @@ def impulse_response(
 
 
 def cumulative_responses(
-    solution: Solution, week: int, sizes: Iterable[float], history: str = "neutral"
+    solution: Solution, week: int, sizes: ArrayLike, history: str = "neutral"
 ) -> pd.DataFrame:
     """Table 10 and Figures 11 and 12: responses in per cent, a row for each size of shock.
 
@@ -54,8 +55,8 @@ def cumulative_responses(
     other columns sum from the shock to week 104; wages and profits are discounted. ``delay`` is the
     number of weeks until production first differs.
     """
-    sizes, p = list(sizes), solution.parameters
-    weekly = weekly_arrays(solution, np.pad(_innovations(week, sizes, history), ((0, 0), (1, 0))))
+    falls, p = list(np.atleast_1d(sizes)), solution.parameters
+    weekly = weekly_arrays(solution, np.pad(_innovations(week, falls, history), ((0, 0), (1, 0))))
     warn_if_off_grid(solution, weekly)
     # Laid-off workers get 95% of their wage, of which the firm pays upsilon (footnote 18).
     idle = np.nan_to_num(2 - weekly["shifts"]) * (np.arange(WEEKS) < PRODUCTION_WEEKS)
@@ -66,7 +67,7 @@ def cumulative_responses(
 
     def change(values: Array, when: int | slice, counted: np.ndarray | bool = True) -> Array:
         sums = [np.where(counted, v, 0)[1:, when] for v in np.broadcast_arrays(values, values[0])]
-        shocked, plain = (s.reshape(len(sizes), -1).sum(axis=1) for s in sums)
+        shocked, plain = (s.reshape(len(falls), -1).sum(axis=1) for s in sums)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(shocked == plain, 0, 100 * (shocked - plain) / np.abs(plain))
 
@@ -83,7 +84,7 @@ def cumulative_responses(
         "next week's sales": change(weekly["sales"], week),
         "delay": np.where(moved.any(axis=1), moved.argmax(axis=1), np.nan),
     }
-    return pd.DataFrame(columns, pd.Index(sizes, dtype=float, name="size"))
+    return pd.DataFrame(columns, pd.Index(falls, dtype=float, name="size"))
 
 
 def response_table(solution: Solution) -> pd.DataFrame:

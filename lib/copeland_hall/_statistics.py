@@ -28,11 +28,12 @@ def operating_statistics(weekly: pd.DataFrame) -> pd.Series:
         (month > 1) & (month <= published.stated()["months on sale"]) & (months["sales"] > 0)
     ]
     days = months["inventory"] / months["sales"] * _SELLING_DAYS * WEEKS_A_YEAR / 12
+    scheduled = making.dropna(subset="shifts")  # under convex costs there is no schedule
     return pd.Series(
         {
-            "overtime": ((making["days"] > 5) | (making["hours"] > 8)).mean(),
+            "overtime": ((scheduled["days"] > 5) | (scheduled["hours"] > 8)).mean(),
             "shutdown": making["shutdown"].mean(),
-            "one shift": (making["shifts"] == 1).mean(),
+            "one shift": (scheduled["shifts"] == 1).mean(),
             "days of supply": days.mean(),
             "sd of days": days.std(),
         }
@@ -41,6 +42,8 @@ def operating_statistics(weekly: pd.DataFrame) -> pd.Series:
 
 def shutdown_probit(weekly: pd.DataFrame) -> tuple[Estimate, float]:
     """Equation (1) on `simulate`'s months 2 to 12, with a constant; and McFadden's R²."""
+    if "run" not in weekly.index.names:
+        raise ValueError("The probit needs many runs, as simulate gives them.")
     months = monthly(weekly)
     lagged = months.groupby("run").shift()
     logs = {

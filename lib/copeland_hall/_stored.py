@@ -77,9 +77,10 @@ def best_of(runs: pd.DataFrame, experiment: str) -> pd.Series:
     return rows.loc[rows["criterion"].idxmin()]
 
 
-def refitted() -> Parameters:
-    """Our best fit to Table 8's observed moments, with the rebuilt demand curves."""
-    return replace(Parameters(), **best_of(stored_estimates(), "Table 8")[list(ESTIMATED)])
+def refitted(runs: pd.DataFrame | None = None) -> Parameters:
+    """Our best fit to Table 8's observed moments, among the stored estimates or other `runs`."""
+    runs = stored_estimates() if runs is None else runs
+    return replace(Parameters(), **best_of(runs, "Table 8")[list(ESTIMATED)])
 
 
 def rewrite() -> None:

@@ -118,7 +118,7 @@ def outputs(
     """Every table and figure, by file name. `full` runs the six estimations again."""
     runs, demand = run_estimations(progress) if full else stored_estimates(), demand_curves()
     printed = solve(Parameters(), demand)
-    solutions = {"at Table 7": printed, "refitted": solve(refitted(), demand)}
+    solutions = {"at Table 7": printed, "refitted": solve(refitted(runs), demand)}
     contracts = {"the contract": printed, "convex costs": solve(Parameters(), demand, convex=True)}
     return {
         "table_7": tables.table_7(runs),

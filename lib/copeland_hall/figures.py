@@ -33,7 +33,7 @@ _DASHES = ["-", "--", "-."]
 
 def labour_costs(parameters: Parameters) -> Figure:
     """Figure 2. Lines are five days of any length; dots are the feasible schedules."""
-    figure, axes = new_figure(margins={"left": 0.12, "right": 0.98, "bottom": 0.15, "top": 0.97})
+    figure, axes = new_figure(margins={"left": 0.12, "right": 0.96, "bottom": 0.15, "top": 0.97})
     hours = np.linspace(0, 12, 25)
     for shifts, label in ((1, "one shift"), (2, "two shifts")):
         output = 5 * shifts * hours * parameters.line_speed

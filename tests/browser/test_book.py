@@ -52,7 +52,8 @@ def read(visit, address):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_whole_fits_and_stays_offline(read, name, width):
     page = read(name, width=width)
-    assert page.locator("article .math").count() == page.locator(".math mjx-container").count()
+    maths = page.locator("article .math")
+    assert maths.count() == maths.locator("mjx-container").count()
     assert page.locator("mjx-merror, article .stderr, article .traceback").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     cut_off = page.evaluate(

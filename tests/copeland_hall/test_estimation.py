@@ -68,6 +68,7 @@ def changed(column, value):
         ({"panel": changed("month", 25)}, "Row 40 .* from 1 to 24"),
         ({"panel": pd.concat([PANEL, PANEL.loc[[40]]])}, "Row 40 .* repeats"),
         ({"panel": PANEL[:34]}, "Only 22 months"),
+        ({"panel": PANEL.assign(sales=PANEL["sales"] / 1000)}, "not thousands"),
         ({"free": ["workers"]}, "'workers' cannot be estimated"),
         ({"start": replace(TRUTH, r=0.5)}, "r must start between"),
         ({"top_inventory": 20_000}, "leave the grid"),

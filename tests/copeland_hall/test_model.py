@@ -66,6 +66,11 @@ def test_convex_costs_are_convex_and_touch_the_contract():
     assert_allclose(cost[[0, 80, 120]], ch.labour_cost(PRINTED, [0, 5, 6], [0, 2, 2], [0, 8, 10]))
 
 
+def test_a_plant_with_convex_costs_has_no_overtime_to_report():
+    weekly = ch.simulate(ch.solve(PRINTED, DEMAND, convex=True), 3)
+    assert list(ch.operating_statistics(weekly).isna()) == [True, False, True, False, False]
+
+
 def assert_agrees(solution, **options):
     """To 1e-4 of each value, or of a million dollars where the value passes through zero."""
     grids = solution.inventory_grid, solution.z_grid
@@ -187,6 +192,9 @@ def test_paths_that_leave_the_grid_warn(grid, message):
         (lambda s: ch.demand_curves([-10] * 8), "positive"),
         (lambda s: ch.solve(PRINTED, DEMAND, 2), "inventory_points"),
         (lambda s: ch.solve(ch.Parameters(sigma_omega=0.1), DEMAND), "wider than its grid"),
+        (lambda s: ch.labour_cost(PRINTED, 0, 2, 0), "closed plant"),
+        (lambda s: ch.demand_curves(paths=ch.trends() / [1000, 1]), "in dollars"),
+        (lambda s: ch.shutdown_probit(ch.baseline(s)), "many runs"),
         (lambda s: s.value(0, 100, 0), "week"),
         (lambda s: s.value(1, 90_000, 0), "inventory must lie on its grid"),
         (lambda s: s.value(1, 0, np.nan), "z must lie"),

@@ -6,7 +6,7 @@
   const COLOURS = 6;
   const HEIGHT = 250;
   const NARROWEST_PANEL = 290;
-  const MARGIN = { left: 56, right: 12, top: 8, bottom: 42 };
+  const MARGIN = { left: 64, right: 12, top: 8, bottom: 42 };
 
   function html(tag, className, ...children) {
     const element = document.createElement(tag);
