@@ -4,6 +4,7 @@ from lib.data._bea import bea_autos
 from lib.data._cpi import new_vehicle_prices
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
+from lib.data._m3 import m3_industries, m3_stages
 from lib.data._registry import SOURCES, Source
 from lib.data._sample import Sample
 from lib.data._us_cars import us_cars
@@ -16,6 +17,8 @@ __all__ = [
     "bea_autos",
     "eurocars",
     "fetch",
+    "m3_industries",
+    "m3_stages",
     "new_vehicle_prices",
     "us_cars",
 ]

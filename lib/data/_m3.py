@@ -1,0 +1,119 @@
+"""The Census Bureau's M3 survey of US manufacturers' shipments and inventories."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from lib.data._download import fetch
+
+# Each subsector, with the industries that the survey reports apart; or whole, where there are
+# none. No two overlap. Semiconductors are left out: they have no stocks, and end in 2010.
+_SUBSECTORS = {
+    "Food": {"11A": "Grain milling", "11B": "Dairy", "11C": "Meat and seafood"},
+    "Drink and tobacco": {"12A": "Beverages", "12B": "Tobacco"},
+    "Textile mills": {"13S": "Textile mills"},
+    "Textile products": {"14S": "Textile products"},
+    "Apparel": {"15S": "Apparel"},
+    "Leather": {"16S": "Leather"},
+    "Wood": {"21S": "Wood"},
+    "Paper": {"22A": "Paper mills", "22B": "Boxes"},
+    "Printing": {"23S": "Printing"},
+    "Petroleum": {"24A": "Refineries"},
+    "Chemicals": {"25A": "Farm chemicals", "25B": "Medicines", "25C": "Paints"},
+    "Plastics": {"26S": "Plastics"},
+    "Minerals": {"27S": "Minerals"},
+    "Primary metals": {"31A": "Steel mills", "31C": "Foundries"},
+    "Metal products": {"32S": "Metal products"},
+    "Machinery": {
+        "33A": "Farm machinery",
+        "33C": "Construction machinery",
+        "33D": "Mining machinery",
+        "33E": "Industrial machinery",
+        "33G": "Photographic equipment",
+        "33H": "Heating and cooling",
+        "33I": "Machine tools",
+        "33M": "Handling equipment",
+    },
+    "Electronics": {
+        "34A": "Computers",
+        "34B": "Computer storage",
+        "34C": "Peripherals",
+        "34D": "Civil communications",
+        "34E": "Defence communications",
+        "34F": "Audio and video",
+        "34H": "Other components",
+        "34I": "Civil navigation",
+        "34J": "Defence navigation",
+        "34K": "Instruments",
+    },
+    "Electrical": {
+        "35A": "Lighting",
+        "35B": "Appliances",
+        "35C": "Electrical equipment",
+        "35D": "Batteries",
+    },
+    "Transport": {
+        "36A": "Automobiles",
+        "36B": "Light trucks",
+        "36C": "Heavy trucks",
+        "36Z": "Ships",
+    },
+    "Furniture": {"37S": "Furniture"},
+    "Miscellaneous": {"39S": "Miscellaneous"},
+}
+_DURABLE = ("21", "27", "3")  # how the codes of durable goods begin
+_STAGES = {"materials": "MI", "work_in_process": "WI", "finished": "FI"}
+
+
+def m3_industries() -> pd.DataFrame:
+    """Fifty US industries that do not overlap, monthly, in millions of current dollars, unadjusted.
+
+    Indexed by month. Columns: ``unit`` (the industry), ``group`` (its subsector), ``durable``,
+    ``sales`` (shipments) and end-of-month ``inventory`` at all stages of fabrication.
+    """
+    series = _all_series()
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "unit": name,
+                "group": group,
+                "durable": code.startswith(_DURABLE),
+                "sales": series[f"U{code}VS"],
+                "inventory": series[f"U{code}TI"],
+            }
+        )
+        for group, industries in _SUBSECTORS.items()
+        for code, name in industries.items()
+    )
+
+
+def m3_stages() -> pd.DataFrame:
+    """All US manufacturing, monthly, in millions of current dollars, seasonally adjusted.
+
+    Columns: ``sales``, and end-of-month ``materials``, ``work_in_process`` and ``finished``.
+    """
+    items = {"sales": "VS"} | _STAGES
+    series = _all_series()
+    return pd.DataFrame({name: series[f"AMTM{item}"] for name, item in items.items()})
+
+
+def _all_series() -> pd.DataFrame:
+    paths = [fetch(f"census_m3_{name}.xls") for name in ("shipments", "inventories")]
+    return pd.concat(map(_read, paths), axis=1)
+
+
+@cache  # `fetch` has checked the file's content, so it is the same whenever the path is
+def _read(path: Path) -> pd.DataFrame:
+    """A row of the sheet is a code, a year and twelve months. Returns a column for each code."""
+    sheet = pd.read_excel(path, header=None, engine="calamine").set_index([0, 1])
+    wide = (
+        sheet.set_axis(range(1, 13), axis=1)
+        .rename_axis(["code", "year"])
+        .stack()
+        .unstack("code")
+        .astype(float)
+    )
+    years, months = (wide.index.get_level_values(level).to_numpy(dtype=int) for level in (0, 1))
+    index = pd.PeriodIndex.from_fields(year=years, month=months, freq="M")
+    return wide.set_axis(index.rename("month"))
