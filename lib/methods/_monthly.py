@@ -9,8 +9,7 @@ import pandas as pd
 MONTHS = list(calendar.month_abbr)[1:]
 
 
-def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> pd.DataFrame:
-    """Return `columns` as floats on consecutive monthly periods, or say what stands in the way."""
+def check_columns(data: pd.DataFrame, columns: Sequence[str]) -> None:
     for name in columns:
         found = list(data.columns).count(name)
         if found != 1:
@@ -18,7 +17,12 @@ def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> 
                 f"The data need one column named {name!r}, and have {found}. "
                 f"Their columns are {list(data.columns)}."
             )
-    frame = data[list(columns)].set_axis(_months(data.index)).sort_index()
+
+
+def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> pd.DataFrame:
+    """Return `columns` as floats on consecutive monthly periods, or say what stands in the way."""
+    check_columns(data, columns)
+    frame = data[list(columns)].set_axis(monthly_index(data.index)).sort_index()
     months = frame.index
     if months.has_duplicates:
         raise ValueError(f"The month {months[months.duplicated()][0]} appears more than once.")
@@ -41,7 +45,7 @@ def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> 
     return numbers
 
 
-def _months(index: pd.Index) -> pd.PeriodIndex:
+def monthly_index(index: pd.Index) -> pd.PeriodIndex:
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None).to_period("M")
     if not isinstance(index, pd.PeriodIndex) or index.freqstr != "M":

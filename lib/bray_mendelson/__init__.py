@@ -1,0 +1,49 @@
+"""Bray and Mendelson (2013), "Disentangling production smoothing from the bullwhip effect".
+
+Printed numbers are in `published`. `tables` and `figures` load matplotlib, so are imported apart.
+"""
+
+from lib.bray_mendelson._estimation import estimate, estimate_from_signals, extract_signals
+from lib.bray_mendelson._fit import Fit
+from lib.bray_mendelson._model import Firm, fading_news, frontier, optimal_irf
+from lib.bray_mendelson._monte_carlo import (
+    monte_carlo,
+    pipeline_monte_carlo,
+    random_firm,
+    recovery,
+    revealing_indicators,
+)
+from lib.bray_mendelson._operators import supplier_irf
+from lib.bray_mendelson._panel import PanelFit, estimate_panel, peer_indicators
+from lib.bray_mendelson._preferences import Signals
+from lib.bray_mendelson._sample import load_autos, load_sample
+from lib.bray_mendelson._simulation import simulate
+from lib.bray_mendelson._summaries import characteristics, estimate_halves
+from lib.bray_mendelson._variables import Indicators
+
+__all__ = [
+    "Firm",
+    "Fit",
+    "Indicators",
+    "PanelFit",
+    "Signals",
+    "characteristics",
+    "estimate",
+    "estimate_from_signals",
+    "estimate_halves",
+    "estimate_panel",
+    "extract_signals",
+    "fading_news",
+    "frontier",
+    "load_autos",
+    "load_sample",
+    "monte_carlo",
+    "optimal_irf",
+    "peer_indicators",
+    "pipeline_monte_carlo",
+    "random_firm",
+    "recovery",
+    "revealing_indicators",
+    "simulate",
+    "supplier_irf",
+]

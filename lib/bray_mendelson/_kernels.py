@@ -1,0 +1,168 @@
+"""The search for alpha and beta in (16), compiled.
+
+For one pair of lead times the problem is to bring ``X = (w @ left)^-1 (w @ right)`` as near to
+`target` as can be, over ``w = (1, alpha, beta)``. It need not be convex, so Newton's method runs
+from every local minimum of a grid. The matrices are too small for LAPACK to pay.
+"""
+
+import numpy as np
+from numba import njit
+
+from lib._arrays import Array
+
+_GRID, _MOST_STEPS = 7, 100
+_SETTLED = 1e-13  # a step that promises less than this share of the distance is not worth taking
+
+
+@njit(cache=True)
+def _solve(factor: Array, values: Array) -> None:
+    """Overwrite `values` with the solution, given the lower Cholesky factor."""
+    size = len(factor)
+    for i in range(size):
+        for j in range(values.shape[1]):
+            total = values[i, j]
+            for k in range(i):
+                total -= factor[i, k] * values[k, j]
+            values[i, j] = total / factor[i, i]
+    for i in range(size - 1, -1, -1):
+        for j in range(values.shape[1]):
+            total = values[i, j]
+            for k in range(i + 1, size):
+                total -= factor[k, i] * values[k, j]
+            values[i, j] = total / factor[i, i]
+
+
+@njit(cache=True)
+def _distance(
+    alpha: float, beta: float, left: Array, right: Array, target: Array, factor: Array, x: Array
+) -> float:
+    """The squared distance to the target. Leaves X in `x`, and its system's factor in `factor`."""
+    rows, columns = target.shape
+    for i in range(rows):
+        for j in range(i + 1):
+            total = left[0, i, j] + alpha * left[1, i, j] + beta * left[2, i, j]
+            for k in range(j):
+                total -= factor[i, k] * factor[j, k]
+            factor[i, j] = np.sqrt(total) if i == j else total / factor[j, j]
+        for j in range(columns):
+            x[i, j] = right[0, i, j] + alpha * right[1, i, j] + beta * right[2, i, j]
+    _solve(factor, x)
+    total = 0.0
+    for i in range(rows):
+        for j in range(columns):
+            total += (target[i, j] - x[i, j]) ** 2
+    return total
+
+
+@njit(cache=True)
+def _derivatives(
+    left: Array, right: Array, target: Array, factor: Array, x: Array
+) -> tuple[Array, Array]:
+    """The gradient and Hessian of half the squared distance, where `_distance` was last called."""
+    rows, columns = target.shape
+    gap = target - x
+    pulled = gap.copy()
+    _solve(factor, pulled)
+    slopes, pushed = right[1:].copy(), np.zeros((2, rows, columns))
+    for a in range(2):
+        for i in range(rows):
+            for k in range(rows):
+                for j in range(columns):
+                    slopes[a, i, j] -= left[a + 1, i, k] * x[k, j]
+                    pushed[a, i, j] += left[a + 1, i, k] * pulled[k, j]
+        _solve(factor, slopes[a])
+    gradient, hessian = np.zeros(2), np.zeros((2, 2))
+    for a in range(2):
+        for i in range(rows):
+            for j in range(columns):
+                gradient[a] -= gap[i, j] * slopes[a, i, j]
+                for b in range(2):
+                    hessian[a, b] += (slopes[a, i, j] + pushed[a, i, j]) * slopes[b, i, j]
+                    hessian[a, b] += pushed[b, i, j] * slopes[a, i, j]
+    return gradient, hessian
+
+
+@njit(cache=True)
+def _inside(value: float, upper: float) -> float:
+    """A value next to a bound goes onto it, or the search could creep towards it for ever."""
+    return 0.0 if value < 1e-6 else upper if value > upper * (1 - 1e-6) else value
+
+
+@njit(cache=True)
+def _blocked(value: float, direction: float, upper: float) -> bool:
+    return (value <= 0 and direction < 0) or (value >= upper and direction > 0)
+
+
+@njit(cache=True)
+def _step(point: Array, upper: float, gradient: Array, hessian: Array) -> tuple[float, float]:
+    """Newton's step in the parameters that no bound holds, bent downhill where it is concave."""
+    for a in range(2):
+        if _blocked(point[a], -gradient[a], upper):
+            gradient[a] = hessian[0, 1] = 0.0
+            hessian[a, a] = abs(hessian[1 - a, 1 - a])
+    first, cross, second = hessian[0, 0], hessian[0, 1], hessian[1, 1]
+    lowest = (first + second) / 2 - np.hypot((first - second) / 2, cross)
+    ridge = 2 * max(-lowest, 0.0) + 1e-10 * (abs(first) + abs(second)) + 1e-100
+    first, second = first + ridge, second + ridge
+    determinant = first * second - cross**2
+    in_alpha = (cross * gradient[1] - second * gradient[0]) / determinant
+    in_beta = (cross * gradient[0] - first * gradient[1]) / determinant
+    if _blocked(point[0], in_alpha, upper):
+        return 0.0, -gradient[1] / second
+    if _blocked(point[1], in_beta, upper):
+        return -gradient[0] / first, 0.0
+    return in_alpha, in_beta
+
+
+@njit(cache=True)
+def _descend(
+    point: Array, upper: float, left: Array, right: Array, target: Array, factor: Array, x: Array
+) -> tuple[float, bool]:
+    """Move `point` to a local minimum. Returns the distance there, and whether it got there."""
+    distance = _distance(point[0], point[1], left, right, target, factor, x)
+    for _ in range(_MOST_STEPS):
+        gradient, hessian = _derivatives(left, right, target, factor, x)
+        step = _step(point, upper, gradient, hessian)
+        promise = -gradient[0] * step[0] - gradient[1] * step[1]
+        if promise <= _SETTLED * distance + 1e-24:
+            return distance, True
+        length = 1.0
+        while True:
+            alpha = _inside(point[0] + length * step[0], upper)
+            beta = _inside(point[1] + length * step[1], upper)
+            trial = _distance(alpha, beta, left, right, target, factor, x)
+            if trial < distance:
+                break
+            length /= 2
+            if length < 1e-14:
+                return distance, promise <= 1e-8 * distance
+        point[0], point[1], distance = alpha, beta, trial
+    return distance, False
+
+
+@njit(cache=True)
+def nearest(lefts: Array, rights: Array, target: Array, upper: float) -> Array:
+    """For each pair of lead times, a row: squared distance, alpha, beta, and 1 if converged."""
+    share = np.arange(_GRID) / (_GRID - 1) * upper / (1 + upper)
+    grid = share / (1 - share)  # even steps in alpha / (1 + alpha) change A about equally
+    grid[-1] = upper
+    factor, x = np.empty((len(target), len(target))), np.empty_like(target)
+    heights, point = np.empty((_GRID, _GRID)), np.empty(2)
+    best = np.full((len(lefts), 4), np.inf)
+    for pair in range(len(lefts)):
+        left, right = lefts[pair], rights[pair]
+        for i in range(_GRID):
+            for j in range(_GRID):
+                heights[i, j] = _distance(grid[i], grid[j], left, right, target, factor, x)
+        for i in range(_GRID):
+            for j in range(_GRID):
+                across = min(heights[max(i - 1, 0), j], heights[min(i + 1, _GRID - 1), j])
+                along = min(heights[i, max(j - 1, 0)], heights[i, min(j + 1, _GRID - 1)])
+                if heights[i, j] > min(across, along):
+                    continue
+                point[0], point[1] = grid[i], grid[j]
+                distance, converged = _descend(point, upper, left, right, target, factor, x)
+                if distance < best[pair, 0]:
+                    best[pair, 0], best[pair, 1], best[pair, 2] = distance, point[0], point[1]
+                    best[pair, 3] = converged
+    return best

@@ -1,0 +1,52 @@
+"""The chapter's data: US industries and US autos, or simulated stand-ins."""
+
+import pandas as pd
+
+from lib._basis import Basis
+from lib.bray_mendelson._monte_carlo import random_firm
+from lib.bray_mendelson._simulation import simulate
+from lib.data import DataUnavailableError, Sample, bea_autos, m3_industries
+
+
+def load_sample() -> Sample:
+    """The panel: monthly ``sales`` and ``inventory`` by ``unit`` and ``group``, and ``durable``."""
+    try:
+        panel = m3_industries()
+    except DataUnavailableError as error:
+        description = "thirty firms simulated from Bray and Mendelson's model."
+        return Sample(_stand_in(), Basis.SIMULATED, description, problem=str(error))
+    description = (
+        f"{panel['unit'].nunique()} US manufacturing industries, {panel.index.min()} to "
+        f"{panel.index.max()}, in millions of current dollars, not seasonally adjusted. Source: US "
+        "Census Bureau, M3 survey. These are not the paper's data."
+    )
+    return Sample(panel, Basis.REAL, description)
+
+
+def load_autos() -> Sample:
+    """``sales``, ``exports`` and ``inventory`` of cars: physical units, and dealers' stocks."""
+    try:
+        autos = bea_autos()[["sales", "exports", "inventory"]]
+    except DataUnavailableError as error:
+        frame = _history(seed=30)["1993-01":"2018-03"].assign(exports=0.0)
+        return Sample(frame, Basis.SIMULATED, "one simulated firm.", problem=str(error))
+    description = (
+        f"US autos, {autos.index[0]} to {autos.index[-1]}, in thousands, not seasonally adjusted. "
+        "Source: US Bureau of Economic Analysis."
+    )
+    return Sample(autos, Basis.REAL, description)
+
+
+def _history(seed: int) -> pd.DataFrame:
+    months = pd.period_range("1992-01", "2021-12", freq="M", name="month")
+    history = simulate(random_firm(seed), len(months), mean=100.0 + 5 * seed, seed=seed + 1000)
+    return history[["sales", "inventory"]].set_axis(months)
+
+
+def _stand_in() -> pd.DataFrame:
+    """It has a group named as the real one that the notebooks ask for."""
+    groups = ["Transport"] * 4 + [f"Group {1 + n // 5}" for n in range(26)]
+    return pd.concat(
+        _history(n).assign(unit=f"Firm {n + 1}", group=group, durable=n % 2 == 0)
+        for n, group in enumerate(groups)
+    )

@@ -1,0 +1,97 @@
+"""Section 4.2: the sample rules, and the variables from which a unit's forecasts are built."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lib.methods._monthly import check_columns, monthly_index
+
+FLOWS = ["sales", "production"]
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """Monthly series that help to forecast a unit, beside its own sales and production.
+
+    Attributes:
+        demand: these join ``D_t``, so their surprises serve as instruments.
+        production: these join ``O_t``.
+    """
+
+    demand: pd.DataFrame
+    production: pd.DataFrame | None = None
+
+
+def required_columns(data: pd.DataFrame) -> list[str]:
+    """Production is derived from stocks, unless it is given and they are not."""
+    derived = "inventory" in data or "production" not in data
+    columns = ["sales", "inventory" if derived else "production"]
+    columns += ["exports"] if "exports" in data else []
+    check_columns(data, columns)
+    return columns
+
+
+def flows(data: pd.DataFrame) -> pd.DataFrame:
+    """One unit's sales, with exports, and production in each month; NaN where they are unknown."""
+    frame = data[required_columns(data)].set_axis(monthly_index(data.index))
+    if frame.empty:
+        raise ValueError("The data have no rows.")
+    if frame.index.has_duplicates:
+        raise ValueError(f"The month {frame.index[frame.index.duplicated()][0]} appears twice.")
+    frame = frame.reindex(pd.period_range(frame.index.min(), frame.index.max(), name="month"))
+    frame = frame.apply(pd.to_numeric, errors="coerce").astype(float)
+    frame = frame.where(np.isfinite(frame))
+    sales = frame["sales"] + frame.get("exports", 0)
+    if "production" in frame:
+        return pd.DataFrame({"sales": sales, "production": frame["production"]})
+    return pd.DataFrame({"sales": sales, "production": sales + frame["inventory"].diff()}).iloc[1:]
+
+
+def clean_run(frame: pd.DataFrame, shortest: int) -> tuple[pd.DataFrame, str]:
+    """The longest run of months with positive flows, and a sentence on what that leaves out."""
+    good = (frame > 0).all(axis=1)
+    if good.all():
+        if len(frame) < shortest:
+            raise ValueError(
+                f"The sample is too short: {len(frame)} months of production, and at least "
+                f"{shortest} are needed."
+            )
+        return frame, ""
+    runs = (~good).cumsum()[good]
+    run = frame.loc[runs.index[runs == runs.mode().max()]]
+    first = good.idxmin()
+    fault = "a gap" if frame.loc[first].isna().any() else "sales or production of zero or less"
+    cause = f"There is {fault} in {first} (unusable months: {(~good).sum()})"
+    if len(run) < shortest:
+        raise ValueError(
+            f"{cause}. The longest unbroken run has {len(run)} months, and at least {shortest} "
+            "are needed."
+        )
+    return run, f"{cause}, so only {run.index[0]} to {run.index[-1]} is used."
+
+
+def cross_section(members: list[pd.DataFrame], name: str, spreads: bool) -> pd.DataFrame:
+    """Each month's mean flow over `members`, its square, and its standard deviation.
+
+    A mean needs two members. A standard deviation needs three: with two it is, but for its sign,
+    a combination of a member's own flow and the mean.
+    """
+    blocks = {}
+    for flow in FLOWS:
+        wide = pd.concat([member[flow] for member in members], axis=1).sort_index()
+        wide = wide.where(wide > 0)
+        count = wide.count(axis=1)
+        mean = wide.mean(axis=1).where(count >= 2)
+        columns = {f"{name} mean": mean, f"{name} mean squared": mean**2}
+        if spreads:
+            columns[f"{name} spread"] = wide.std(axis=1).where(count >= 3)
+        blocks[flow] = pd.DataFrame(columns)
+    return pd.concat(blocks, axis=1)
+
+
+def covering(sections: list[pd.DataFrame], months: pd.Index) -> Indicators:
+    """Those of the cross-sections' series that exist in every one of `months`."""
+    both = pd.concat([section.reindex(months) for section in sections], axis=1)
+    demand, production = (both[flow].dropna(axis=1) for flow in FLOWS)
+    return Indicators(demand, production)

@@ -1,0 +1,96 @@
+"""The chapter's figures, and the charts behind its sliders."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lib._arrays import Array
+from lib._basis import Basis
+from lib.bray_mendelson._model import Firm, optimal_irf
+from lib.bray_mendelson._panel import PanelFit
+from lib.display import COLOURS, Chart, Panel, Picture, new_figure
+
+__all__ = ["exhibit_2", "exhibit_6", "exhibit_10", "response_chart"]
+
+_AHEAD = "Months ahead"
+
+
+def _draw_columns(axes: Axes, matrix: Array, bands: Array | None = None) -> None:
+    for column, colour in enumerate(colormaps["viridis"](np.linspace(0, 0.9, len(matrix)))):
+        axes.plot(matrix[:, column], color=colour, marker="o", markersize=3, label=str(column))
+        if bands is not None:
+            months = range(len(matrix))
+            axes.fill_between(months, *bands[:, :, column], color=colour, alpha=0.18, linewidth=0)
+    axes.set_xticks(range(len(matrix)))
+
+
+def _legend(figure: Figure, axes: Axes) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    title = "Months of notice that the news gives"
+    figure.legend(handles, labels, title=title, loc="outside upper center", ncols=len(labels))
+
+
+def exhibit_2() -> Picture:
+    """The optimal policy in the paper's four cases. The darkest lines are its right panel."""
+    figure, grid = new_figure(2, 2, height=5.0, sharex=True, sharey=True)
+    for axes, (beta, alpha) in zip(grid.flat, product((0, 4), repeat=2), strict=True):
+        _draw_columns(axes, optimal_irf(alpha, beta, 0, 2, np.eye(6)))
+        axes.axvline(1.5, color=COLOURS["grey"], linestyle=":")
+        axes.set(title=f"α = {alpha}, β = {beta}", xlabel=_AHEAD, ylabel="Share of the news built")
+        axes.label_outer()
+    _legend(figure, grid[0, 0])
+    note = "Σ = I, Γ = 0, φ = 0 and ψ = 2. Changes to the left of the dotted line are surprises."
+    return Picture(figure, "Exhibit 2. Mixing and delaying", Basis.PRINTED, note)
+
+
+def response_chart(firm: Firm) -> Chart:
+    """How production and finished stocks answer a sale today, and news of one in three months."""
+    irf, months = firm.irf(), firm.horizon + 3
+    notice = {"a sale today": 0, "a sale in month 3": 3}
+    made = pd.DataFrame({name: irf[:, j] for name, j in notice.items()}).reindex(range(months))
+    made = made.fillna(0.0)
+    sold = np.eye(months)[:, list(notice.values())]
+    stock = (made.shift(firm.phi, fill_value=0.0) - sold).cumsum()
+    caption = "IV = {IV:.2f}, PV = {PV:.2f} and PU = {PU:.2f}, as multiples of DV."
+    variances = firm.variances()
+    panels = [Panel(made, "Cars started", (0, 1)), Panel(stock, "Cars in stock", (-1, 0.5))]
+    return Chart(panels, _AHEAD, caption.format(**variances / variances["DV"]))
+
+
+def exhibit_6(fit: PanelFit, basis: Basis) -> Picture:
+    """Quartiles of the estimated matrices, over the units with the longest horizon."""
+    fits = [each for each in fit.fits.values() if each.horizon == fit.units["horizon"].max()]
+    scales = np.array([np.trace(each.sigma) for each in fits])[:, None, None]
+    titles = {"irf": "A", "optimal_irf": "A*", "sigma": "Σ", "noise": "Λ", "gamma": "Γ"}
+    figure, grid = new_figure(3, 2, height=6.6)
+    for axes, (name, title) in zip(grid.flat, titles.items(), strict=False):
+        matrices = np.array([getattr(each, name) for each in fits])
+        is_policy = name.endswith("irf")
+        matrices = matrices if is_policy else matrices / scales
+        _draw_columns(axes, np.median(matrices, axis=0), np.percentile(matrices, [25, 75], axis=0))
+        axes.set(title=title, xlabel=_AHEAD, ylabel="Share built" if is_policy else "Share of DV")
+    grid[-1, -1].remove()
+    _legend(figure, grid[0, 0])
+    note = f"Each line is a column: its median over {len(fits)} units, between the quartiles."
+    return Picture(figure, "Exhibit 6. The estimated matrices", basis, note)
+
+
+def exhibit_10(
+    experiment: pd.DataFrame, title: str = "Exhibit 10. Estimates and the truth"
+) -> Picture:
+    """Either Monte Carlo, with a column of panels for each length of sample."""
+    lengths, top = list(experiment.groupby("months")), 4.0
+    figure, grid = new_figure(2, len(lengths), height=4.2, sharex=True, sharey=True, squeeze=False)
+    for row, (name, symbol) in zip(grid, {"alpha": "α", "beta": "β"}.items(), strict=True):
+        for axes, (months, draws) in zip(row, lengths, strict=True):
+            colours = np.where(draws[name] > top, COLOURS["red"], COLOURS["blue"])
+            axes.scatter(draws[f"true {name}"], draws[name].clip(upper=top), s=6, c=colours)
+            axes.plot([0, 2], [0, 2], color=COLOURS["grey"], linewidth=1)
+            axes.set(xlabel=f"True {symbol}", title=f"{months:,} months" if name == "alpha" else "")
+        row[0].set_ylabel(f"Estimated {symbol}")
+    note = f"A dot is a firm. Estimates above {top:g} are drawn at {top:g}, in red."
+    return Picture(figure, title, Basis.SIMULATED, note)
