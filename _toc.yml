@@ -19,6 +19,11 @@ parts:
       - file: notebooks/copeland_hall/02_solving
       - file: notebooks/copeland_hall/03_estimation
       - file: notebooks/copeland_hall/04_responses
+  - caption: "Bray and Mendelson (2013): smoothing and the bullwhip"
+    chapters:
+      - file: notebooks/bray_mendelson/01_signals
+      - file: notebooks/bray_mendelson/02_estimator
+      - file: notebooks/bray_mendelson/03_evidence
   - caption: The record
     chapters:
       - file: book/scorecard

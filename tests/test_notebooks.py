@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from tests.conftest import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*/*.ipynb"))
-REFERENCES = r"(Tables?|Figures?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
+REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
 each_notebook = pytest.mark.parametrize(
     "path", NOTEBOOKS, ids=[f"{p.parent.name}/{p.stem}" for p in NOTEBOOKS]
 )
