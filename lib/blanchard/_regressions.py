@@ -4,8 +4,8 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib.blanchard._parameters import DEMANDS, LAGS, SalesProcess
-from lib.methods._monthly import check_monthly, lagged, month_dummies
 from lib.methods._regression import Regression, regress
+from lib.methods._series import check_periods, lagged, month_dummies
 
 SHORTEST = 48  # months: the largest regression has 24 coefficients, and loses four months to lags
 
@@ -18,7 +18,7 @@ def prepare(data: pd.DataFrame) -> pd.DataFrame:
     if near and "exports" not in near:
         raise ValueError(f"Rename the column {near[0]!r} to 'exports' to use it, or drop it.")
     demands = DEMANDS if "exports" in data.columns else DEMANDS[:1]
-    frame = check_monthly(data, [*demands, "inventory"], SHORTEST)
+    frame = check_periods(data, [*demands, "inventory"], SHORTEST)
     if "exports" in frame and not frame["exports"].any():
         return frame.drop(columns="exports")
     return frame

@@ -83,8 +83,8 @@ def _doubts(found: Preferences, signals: Signals, strength: float) -> list[str]:
         "The search for alpha and beta did not converge.": not found.converged,
         "Other lead times fit exactly as well, so they are not identified. The shortest are "
         "shown.": found.tied,
-        "A horizon of 2 leaves two numbers to fit four parameters, so they are not identified. "
-        "Add indicators of demand.": horizon == 2,
+        "A horizon of 2 leaves two numbers to fit four parameters, so they are not identified "
+        "and have no errors. Add indicators of demand.": horizon == 2,
         f"The instruments are weak: Anderson's test does not reject too low a rank ({rank_test}). "
         "Do not rely on irf, gamma or noise.": rank_test.p_value > 0.05,
     }
@@ -92,7 +92,7 @@ def _doubts(found: Preferences, signals: Signals, strength: float) -> list[str]:
 
 
 def fit(
-    signals_of: Callable[[NDArray[np.intp] | slice], Signals], options: Options, note: str = ""
+    signals_of: Callable[[NDArray[np.intp] | slice], Signals], options: Options, *notes: str
 ) -> Fit:
     """Estimate on all rows, and again on each draw of them. `signals_of` does steps 1 to 5."""
     signals = signals_of(slice(None))
@@ -108,7 +108,7 @@ def fit(
 
     statistics = pd.Series(point.statistics, STATISTICS)
     at_bound = tuple(name for name in PARAMETERS[:2] if statistics[name] in (0, options.upper))
-    warnings = [note] if note else []
+    warnings = [note for note in notes if note]
     warnings += [f"{name} is at its bound of {statistics[name]:g}." for name in at_bound]
     warnings += _doubts(found, signals, strength)
     if not options.draws:
@@ -119,7 +119,7 @@ def fit(
     return Fit(
         title=f"Bray and Mendelson's estimator, with a horizon of {len(point.irf)}",
         params=statistics[PARAMETERS],
-        std_errors=draws[PARAMETERS].std(),
+        std_errors=draws[PARAMETERS].std() * (np.nan if len(point.irf) == 2 else 1),
         converged=found.converged,
         nobs=nobs,
         warnings=tuple(warnings),

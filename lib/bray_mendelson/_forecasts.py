@@ -12,7 +12,7 @@ from lib._errors import NoSolutionError
 from lib.bray_mendelson._operators import whole
 from lib.bray_mendelson._preferences import Signals
 from lib.bray_mendelson._variables import FLOWS, Indicators
-from lib.methods._monthly import check_monthly, month_dummies, monthly_index
+from lib.methods._series import check_periods, month_dummies, period_index
 
 _PAPERS_HORIZON = 6
 _REDUNDANT = 1e-6  # a column with less than this share of its length new is left out
@@ -86,13 +86,13 @@ def _orthonormal(columns: Array) -> tuple[Array, NDArray[np.bool_]]:
     return basis, kept
 
 
-def _block(own: pd.Series, others: pd.DataFrame | None) -> Array:
+def _block(own: pd.Series, others: pd.DataFrame | pd.Series | None) -> Array:
     """``D_t`` or ``O_t``, centred, so that a high level is not taken for a constant."""
     centred = own.to_numpy() - own.mean()
     columns = np.column_stack([centred, centred**2])
-    if others is not None and len(others.columns):
-        inside = others[monthly_index(others.index).isin(own.index)]
-        inside = check_monthly(inside, list(others.columns), shortest=0)
+    if len((others := pd.DataFrame(others)).columns):
+        inside = others[period_index(others.index).isin(own.index)]
+        inside = check_periods(inside, list(others.columns), shortest=0)
         if len(missing := own.index.difference(inside.index)):
             raise ValueError(f"The indicators do not cover {missing[0]}, a month of the sample.")
         columns = np.hstack([columns, inside.to_numpy()])
@@ -112,6 +112,8 @@ def _horizon(wanted: int | None, instruments: int) -> int:
 
 
 def design(run: pd.DataFrame, indicators: Indicators | None, horizon: int | None) -> Design:
+    if not isinstance(indicators, Indicators | None):
+        raise ValueError("Say what the indicators are of: pass Indicators(demand, production).")
     others = (indicators.demand, indicators.production) if indicators else (None, None)
     demand, production = (
         _block(run[flow], extra) for flow, extra in zip(FLOWS, others, strict=True)

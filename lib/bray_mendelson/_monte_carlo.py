@@ -127,8 +127,9 @@ def pipeline_monte_carlo(
 ) -> pd.DataFrame:
     """Appendix C's firms, estimated from sales and stocks with `revealing_indicators`.
 
-    By default the forecast variables hold all that the firm knows, so the only new error is that
-    of estimating their 47 coefficients.
+    By default the forecast variables hold all that the firm knows, so the only new error in the
+    preferences is that of estimating their 47 coefficients. They are not valid instruments, so
+    the estimates of A and Gamma are inconsistent, which the preferences do not depend on.
 
     Args:
         stocks: ``"inventory"`` includes work in process, and ``"finished"`` does not.

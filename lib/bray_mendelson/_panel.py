@@ -21,8 +21,8 @@ from lib.bray_mendelson._variables import (
     required_columns,
 )
 from lib.methods import Estimate
-from lib.methods._monthly import check_columns, monthly_index
 from lib.methods._parallel import spread
+from lib.methods._series import check_columns, period_index
 
 Cells = TypeVar("Cells", pd.Series, pd.DataFrame)
 
@@ -49,7 +49,7 @@ def split(panel: pd.DataFrame) -> Members:
     labels = ["unit", "group"] if "group" in panel else ["unit"]
     check_columns(panel, labels)
     required_columns(panel)
-    panel = panel.set_axis(monthly_index(panel.index))
+    panel = panel.set_axis(period_index(panel.index))
     if len(blank := np.argwhere(panel[labels].isna().to_numpy())):
         raise ValueError(f"Row {blank[0, 0] + 1} of the panel has no {labels[blank[0, 1]]}.")
     members = Members({}, {}, {})
@@ -84,7 +84,7 @@ def peer_indicators(
     if group is not None and group not in groups:
         raise ValueError(f"There is no group {group!r}. The groups are {list(groups)}.")
     sections = [whole] if group is None else [groups[group], whole]
-    return covering(sections, sections[0].dropna(how="all").index)
+    return covering(sections, sections[0].dropna(how="all").index)[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -131,7 +131,8 @@ def _one_unit(
     frame, sections = inputs
     try:
         run, note = clean_run(frame, shortest)
-        return fit(design(run, covering(sections, run.index), horizon).signals, options, note)
+        indicators, peers_note = covering(sections, run.index)
+        return fit(design(run, indicators, horizon).signals, options, note, peers_note)
     except ValueError as error:
         return str(error)
 

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from lib.bray_mendelson._estimation import SHORTEST
 from lib.bray_mendelson._panel import PanelFit, estimate_panel, split
 from lib.bray_mendelson._preferences import PARAMETERS, SCENARIOS
 from lib.bray_mendelson._variables import clean_run
-from lib.methods._monthly import monthly_index
+from lib.methods._series import check_columns, period_index
 
 OUTCOMES = [*PARAMETERS, "difference PV", "difference PU", "difference IV"]
 
@@ -16,11 +15,15 @@ def by_group(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of each group of several units, those of all the lone units, and all rows."""
     alone = frame.index.to_series().groupby(frame["group"]).transform("nunique") == 1
     parts = {str(name): rows for name, rows in frame[~alone].groupby("group", sort=False)}
+    if frame["group"].nunique() == 1:
+        return {"All": frame}
     return parts | ({"Groups of one": frame[alone]} if alone.any() else {}) | {"All": frame}
 
 
 def sample_statistics(panel: pd.DataFrame) -> pd.DataFrame:
     """Exhibit 3."""
+
+    panel = panel.reindex(columns=["unit", "group", "sales", "inventory"]).fillna({"group": 0})
 
     def row(rows: pd.DataFrame) -> dict[str, float]:
         moments = {
@@ -65,7 +68,7 @@ def smoothing(units: pd.DataFrame) -> pd.DataFrame:
 
 
 def characteristics(panel: pd.DataFrame) -> pd.DataFrame:
-    """Section 7's regressors for each unit that passes the sample rules.
+    """Section 7's regressors for each unit, over its longest run of usable months.
 
     ``size`` is the log of its group's mean sales; ``utilisation`` its mean production, in per cent
     of each calendar year's highest; ``inflexibility`` the mean gap between production and sales, in
@@ -74,7 +77,7 @@ def characteristics(panel: pd.DataFrame) -> pd.DataFrame:
     members, rows = split(panel), {}
     for unit, frame in members.flows.items():
         try:
-            run, _ = clean_run(frame, SHORTEST)
+            run, _ = clean_run(frame, shortest=1)
         except ValueError:
             continue
         sales, production = run["sales"], run["production"]
@@ -92,10 +95,12 @@ def characteristics(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def explain(units: pd.DataFrame, regressors: pd.DataFrame) -> pd.DataFrame:
-    """Exhibit 8: least squares of each estimate on a constant and `regressors`."""
+    """Exhibit 8: least squares of each estimate on a constant and those `regressors` that vary."""
+    regressors = regressors.loc[:, regressors.nunique() > 1]
     design = np.column_stack([np.ones(len(units)), regressors.loc[units.index]])
-    slopes = np.linalg.lstsq(design, units[OUTCOMES].to_numpy(), rcond=None)[0]
-    return pd.DataFrame(slopes.T, OUTCOMES, ["intercept", *regressors.columns])
+    slopes, _, rank, _ = np.linalg.lstsq(design, units[OUTCOMES].to_numpy(), rcond=None)
+    table = pd.DataFrame(slopes.T, OUTCOMES, ["intercept", *regressors.columns])
+    return table if rank == design.shape[1] else table * np.nan
 
 
 def estimate_halves(
@@ -105,7 +110,8 @@ def estimate_halves(
 
     As there, a half needs 100 months, and has no standard deviations among its forecast variables.
     """
-    months = pd.Series(monthly_index(panel.index).asi8).groupby(panel["unit"].to_numpy())
+    check_columns(panel, ["unit"])
+    months = pd.Series(period_index(panel.index).asi8).groupby(panel["unit"].to_numpy())
     early = (months.rank() <= months.transform("size") / 2).to_numpy()
     return {
         name: estimate_panel(

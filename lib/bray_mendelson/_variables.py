@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lib.methods._monthly import check_columns, monthly_index
+from lib.methods._series import check_columns, period_index
 
 FLOWS = ["sales", "production"]
 
@@ -19,8 +19,8 @@ class Indicators:
         production: these join ``O_t``.
     """
 
-    demand: pd.DataFrame
-    production: pd.DataFrame | None = None
+    demand: pd.DataFrame | pd.Series
+    production: pd.DataFrame | pd.Series | None = None
 
 
 def required_columns(data: pd.DataFrame) -> list[str]:
@@ -34,11 +34,21 @@ def required_columns(data: pd.DataFrame) -> list[str]:
 
 def flows(data: pd.DataFrame) -> pd.DataFrame:
     """One unit's sales, with exports, and production in each month; NaN where they are unknown."""
-    frame = data[required_columns(data)].set_axis(monthly_index(data.index))
+    frame = data[required_columns(data)].set_axis(period_index(data.index))
     if frame.empty:
         raise ValueError("The data have no rows.")
     if frame.index.has_duplicates:
         raise ValueError(f"The month {frame.index[frame.index.duplicated()][0]} appears twice.")
+    if (step := np.diff(np.sort(frame.index.asi8)).min(initial=99)) > 1 and len(frame) > 1:
+        raise ValueError(f"The data are not monthly: their dates are {step} or more months apart.")
+    if "exports" in frame and frame["exports"].isna().all():  # as in a panel where others export
+        frame = frame.drop(columns="exports")
+    for name, column in frame.items():
+        if pd.to_numeric(column, errors="coerce").isna().mean() > 0.5 > column.isna().mean():
+            text = column[pd.to_numeric(column, errors="coerce").isna()].dropna()
+            raise ValueError(
+                f"{name!r} holds text, not numbers: {text.iloc[0]!r} in {text.index[0]}."
+            )
     frame = frame.reindex(pd.period_range(frame.index.min(), frame.index.max(), name="month"))
     frame = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     frame = frame.where(np.isfinite(frame))
@@ -90,8 +100,13 @@ def cross_section(members: list[pd.DataFrame], name: str, spreads: bool) -> pd.D
     return pd.concat(blocks, axis=1)
 
 
-def covering(sections: list[pd.DataFrame], months: pd.Index) -> Indicators:
-    """Those of the cross-sections' series that exist in every one of `months`."""
+def covering(sections: list[pd.DataFrame], months: pd.Index) -> tuple[Indicators, str]:
+    """The cross-sections' series that exist in all `months`, and a note on any with a gap."""
     both = pd.concat([section.reindex(months) for section in sections], axis=1)
     demand, production = (both[flow].dropna(axis=1) for flow in FLOWS)
-    return Indicators(demand, production)
+    holed = both.loc[:, both.isna().any() & both.notna().any()].isna()
+    if holed.empty:
+        return Indicators(demand, production), ""
+    names = ", ".join(holed.columns.get_level_values(1).unique())
+    note = f"It has too few peers in {holed.any(axis=1).idxmax()}, so goes without: {names}."
+    return Indicators(demand, production), note

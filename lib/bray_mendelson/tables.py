@@ -80,7 +80,9 @@ def exhibit_5(fit: PanelFit, basis: Basis) -> Table:
 
 def exhibit_7(fit: PanelFit, basis: Basis) -> Table:
     title = "Exhibit 7. Variances, as multiples of that of demand"
-    return _stacked(fit.bootstrap(_summaries.smoothing), _printed(7), title, basis)
+    moot = (fit.units["psi"] == 0).mean()
+    note = f"PU counts as zero for the {moot:.0%} of our units that have ψ = 0."
+    return _stacked(fit.bootstrap(_summaries.smoothing), _printed(7), title, basis, note)
 
 
 def exhibit_8(fit: PanelFit, panel: pd.DataFrame, basis: Basis) -> Table:

@@ -50,7 +50,7 @@ class Estimate:
             {
                 "estimate": self.params,
                 "std. error": self.std_errors,
-                "t": self.params / self.std_errors,
+                "t": self.params / self.std_errors.where(self.std_errors > 0),
             }
         )
 

@@ -85,6 +85,12 @@ def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Sol
     _check(blocks, lags, bound)
     if len(blocks) == lags + 1:
         blocks = np.concatenate([blocks, np.zeros_like(blocks[:1])])
+    transition, roots = _solve_unchecked(blocks, lags, bound)
+    return Solution(transition, roots[0] + 1j * roots[1], blocks[lags:])
+
+
+def _solve_unchecked(blocks: Array, lags: int, bound: float) -> tuple[Array, Array]:
+    """The transition, and the roots as two rows, for a likelihood that builds sound blocks."""
     n = blocks.shape[1]
     side_by_side = blocks.transpose(1, 0, 2).copy().reshape(n, -1)
     status, roots, forecasts = kernel.anderson_moore(side_by_side, int(lags), float(bound))
@@ -104,8 +110,7 @@ def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Sol
         )
     if status == kernel.FAILED:
         raise NoSolutionError("The stable and explosive roots are too close to be separated.")
-    transition = forecasts[:n].reshape(n, lags, n).transpose(1, 0, 2)[::-1]
-    return Solution(transition, roots[0] + 1j * roots[1], blocks[lags:])
+    return forecasts[:n].reshape(n, lags, n).transpose(1, 0, 2)[::-1], roots
 
 
 def _check(blocks: Array, lags: int, bound: float) -> None:

@@ -169,6 +169,9 @@ def test_bad_data_are_named():
         bm.estimate(data[["sales"]])
     with pytest.raises(ValueError, match="do not cover 2000-02"):
         bm.estimate(data, bm.Indicators(indicators.demand[5:]))
+    with pytest.raises(ValueError, match="pass Indicators"):
+        bm.estimate(data, indicators.demand)
+    assert bm.estimate(data, bm.Indicators(indicators.demand["noise"]), horizon=3).horizon == 3
     with pytest.raises(ValueError, match="stocks hold no surprises"):
         bm.estimate(data.assign(inventory=5))
     with pytest.raises(ValueError, match="more than half"):

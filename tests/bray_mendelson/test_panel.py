@@ -51,7 +51,8 @@ def test_faulty_units_are_named_and_the_rest_go_on(panel):
         "holed": (good.drop(good.index[[80, 160]]), "a gap in 2006-09"),
         "flat": (good.assign(sales=200.0), "rank condition"),
         "twice": (pd.concat([good, good[:1]]), "2000-01 appears twice"),
-        "empty": (good.assign(sales="n/a"), "longest unbroken run has 0"),
+        "empty": (good.assign(sales="n/a"), "'sales' holds text"),
+        "quarterly": (good[::3], "not monthly"),
         "moved": (good.assign(group=["e", "f"] * 120), "more than one group"),
     }
     trimmed = good.assign(unit="trimmed", sales=good["sales"].mask(good.index == "2001-01", 0))
@@ -61,6 +62,21 @@ def test_faulty_units_are_named_and_the_rest_go_on(panel):
     for name, (_, reason) in faulty.items():
         assert reason in fit.skipped[name] and f"{name} is left out" in repr(fit)
     assert "only 2001-02 to 2019-12 is used" in fit.fits["trimmed"].warnings[0]
+
+
+def test_a_unit_is_told_when_a_peers_gap_costs_it_indicators(panel):
+    holed = panel[(panel["unit"] != "u3") | (panel.index != "2001-05")]
+    fit = bm.estimate_panel(holed, draws=0).fits["u4"]
+    assert fit.horizon == 4 and "too few peers in 2001-05" in fit.warnings[0]
+
+
+def test_the_tables_take_the_barest_panel(panel):
+    bare = panel[panel.index < "2009-01"].drop(columns="group")
+    bare = bare.rename(columns={"inventory": "production"}).assign(durable=True)
+    fit = bm.estimate_panel(bare, shortest=100, draws=0)
+    assert tables.exhibit_3(bare, "simulated").frame.loc[("ours", "All"), "units"] == 9
+    explained = tables.exhibit_8(fit, bare, "simulated").frame.loc["ours"]
+    assert list(explained.dropna(axis=1)) == ["intercept", "utilisation", "inflexibility"]
 
 
 def test_faults_of_the_whole_panel_are_errors(panel):

@@ -1,4 +1,4 @@
-"""Monthly series: checks, lags and seasonal dummies."""
+"""Monthly and quarterly series: checks, lags and seasonal dummies."""
 
 import calendar
 from collections.abc import Iterable, Sequence
@@ -19,38 +19,41 @@ def check_columns(data: pd.DataFrame, columns: Sequence[str]) -> None:
             )
 
 
-def check_monthly(data: pd.DataFrame, columns: Sequence[str], shortest: int) -> pd.DataFrame:
-    """Return `columns` as floats on consecutive monthly periods, or say what stands in the way."""
+def check_periods(
+    data: pd.DataFrame, columns: Sequence[str], shortest: int, period: str = "month"
+) -> pd.DataFrame:
+    """Return `columns` as floats on consecutive months or quarters, or say what is in the way."""
     check_columns(data, columns)
-    frame = data[list(columns)].set_axis(monthly_index(data.index)).sort_index()
-    months = frame.index
-    if months.has_duplicates:
-        raise ValueError(f"The month {months[months.duplicated()][0]} appears more than once.")
-    if len(months) and len(gaps := pd.period_range(months[0], months[-1]).difference(months)):
+    frame = data[list(columns)].set_axis(period_index(data.index, period)).sort_index()
+    dates = frame.index
+    if dates.has_duplicates:
+        raise ValueError(f"The {period} {dates[dates.duplicated()][0]} appears more than once.")
+    if len(dates) and len(gaps := pd.period_range(dates[0], dates[-1]).difference(dates)):
         raise ValueError(
-            f"There is a gap in the months: {gaps[0]} is missing ({len(gaps)} in all). "
-            "Lags need consecutive months."
+            f"There is a gap in the {period}s: {gaps[0]} is missing ({len(gaps)} in all). "
+            f"Lags need consecutive {period}s."
         )
     if len(frame) < shortest:
         raise ValueError(
-            f"The sample is too short: {len(frame)} months, and at least {shortest} are needed."
+            f"The sample is too short: {len(frame)} {period}s, and at least {shortest} are needed."
         )
     numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     if len(bad := np.argwhere(~np.isfinite(numbers.to_numpy()))):
         row, column = bad[0]
         raise ValueError(
-            f"{columns[column]!r} is missing or not a number in {months[row]}: "
+            f"{columns[column]!r} is missing or not a number in {dates[row]}: "
             f"found {frame.iat[row, column]}."
         )
     return numbers
 
 
-def monthly_index(index: pd.Index) -> pd.PeriodIndex:
+def period_index(index: pd.Index, period: str = "month") -> pd.PeriodIndex:
+    frequency = period[0].upper()
     if isinstance(index, pd.DatetimeIndex):
-        index = index.tz_localize(None).to_period("M")
-    if not isinstance(index, pd.PeriodIndex) or index.freqstr != "M":
+        index = index.tz_localize(None).to_period(frequency)
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr.partition("-")[0] != frequency:
         raise ValueError(
-            f"The data need a monthly index of dates or periods, not one of type {index.dtype}. "
+            f"The data need a {period}ly index of dates or periods, not one of type {index.dtype}. "
             "Try data.set_index(pd.to_datetime(data['date']))."
         )
     if index.hasnans:
