@@ -24,6 +24,12 @@ parts:
       - file: notebooks/bray_mendelson/01_signals
       - file: notebooks/bray_mendelson/02_estimator
       - file: notebooks/bray_mendelson/03_evidence
+  - caption: "Tsoukalas (2005): input and output stocks"
+    chapters:
+      - file: notebooks/tsoukalas/01_facts
+      - file: notebooks/tsoukalas/02_model
+      - file: notebooks/tsoukalas/03_estimation
+      - file: notebooks/tsoukalas/04_method
   - caption: The record
     chapters:
       - file: book/scorecard

@@ -8,7 +8,7 @@ from pathlib import Path
 
 __all__ = ["main"]
 
-_CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson"]
+_CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson", "tsoukalas"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
 
 

@@ -5,6 +5,7 @@ from lib.data._cpi import new_vehicle_prices
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
 from lib.data._m3 import m3_industries, m3_stages
+from lib.data._ons import uk_manufacturing, uk_stock_changes
 from lib.data._registry import SOURCES, Source
 from lib.data._sample import Sample
 from lib.data._us_cars import us_cars
@@ -20,5 +21,7 @@ __all__ = [
     "m3_industries",
     "m3_stages",
     "new_vehicle_prices",
+    "uk_manufacturing",
+    "uk_stock_changes",
     "us_cars",
 ]

@@ -1,0 +1,83 @@
+"""The rival estimator: GMM on the printed Euler equations, which never solves the model."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import orth
+
+from lib._arrays import Array
+from lib._errors import NoSolutionError
+from lib.methods import ChiSquared, Estimate
+from lib.methods._derivatives import jacobian
+from lib.methods._gmm import inverse_root, sandwich
+from lib.methods.indirect_inference import newey_west
+from lib.tsoukalas._costs import BETA, COSTS, Costs, stability_bound
+from lib.tsoukalas._equations import NOW, PRINTED, equations
+from lib.tsoukalas._estimation import NEUTRAL
+from lib.tsoukalas._model import FORCING, STOCKS
+from lib.tsoukalas._processes import prepare
+from lib.tsoukalas._search import Space, descend, named
+
+_OBSERVED = [0, 1, 3, 4, 5]  # all of an equation's columns but value added and the trend
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GmmFit(Estimate):
+    """The eight costs, and Hansen's test of the moment conditions."""
+
+    overidentification: ChiSquared
+    at_bound: tuple[str, ...]
+
+
+def estimate_gmm(
+    data: pd.DataFrame, *, logs: bool = True, beta: float = BETA, start: Costs | None = None
+) -> GmmFit:
+    """Two-step GMM on (13) and (14), with constants and no trends, in `estimate`'s ranges.
+
+    Realised values stand for expected ones, and two lags of every variable are the instruments.
+    Each equation is divided by its coefficient on its own stock today: GMM's answer depends on
+    that choice. The weights allow for the errors' two lags of autocorrelation.
+    """
+    stability_bound(beta)
+    frame = prepare(data, STOCKS + FORCING, logs).to_numpy()
+    windows = sliding_window_view(frame, 5, axis=0).transpose(0, 2, 1).reshape(len(frame) - 4, -1)
+    windows = windows - windows.mean(axis=0)
+    instruments = orth(windows[:, : NOW * len(_OBSERVED)])
+    products, space = instruments.T @ windows, Space(COSTS, {}, len(windows))
+
+    def weights(values: Array) -> Array:
+        rows = equations(values, float(beta), PRINTED)[:, :2, _OBSERVED]
+        return rows.transpose(0, 2, 1).reshape(-1, 2) / rows[NOW].diagonal()
+
+    def moments(values: Array) -> Array:
+        return (products @ weights(values)).ravel()
+
+    first = descend(moments, space, space.point(asdict(start) if start else NEUTRAL))
+    terms = instruments[:, :, None] * (windows @ weights(space.values(first.point)))[:, None]
+    terms = terms.reshape(1, len(windows), -1)
+    covariance = newey_west(terms - terms.mean(axis=1), lags=4)
+    if (root := inverse_root(covariance)) is None:
+        raise NoSolutionError("The moments' covariance is singular, so GMM has no weights.")
+    found = descend(lambda values: root @ moments(values), space, first.point)
+
+    inner = ~space.at_bound(found.point)
+    slopes = jacobian(lambda point: moments(space.values(point)), found.point) / space.slopes(
+        found.point
+    )
+    errors = np.full(len(COSTS), np.nan)
+    if inner.any():
+        errors[inner] = np.sqrt(np.diag(sandwich(slopes[:, inner], root, covariance)))
+    at_bound = tuple(np.array(COSTS)[~inner].tolist())
+    lost = [name for name, error in zip(COSTS, errors, strict=True) if np.isnan(error)]
+    return GmmFit(
+        title="Tsoukalas's Euler equations, by GMM",
+        params=named(space, found.point, COSTS),
+        std_errors=pd.Series(errors, COSTS),
+        converged=found.converged,
+        nobs=len(windows),
+        warnings=(f"At a bound or not identified: {', '.join(lost)}.",) if lost else (),
+        overidentification=ChiSquared(float(np.exp(found.objective)), len(root) - len(COSTS)),
+        at_bound=at_bound,
+    )

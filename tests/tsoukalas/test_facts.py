@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from lib import tsoukalas as ts
+from lib.data import uk_manufacturing, uk_stock_changes
+
+
+def test_stage_shares_are_variances_and_twice_the_covariances():
+    columns = ["materials", "work_in_process", "finished"]
+    changes = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=columns)
+    cov = 100 * changes.cov().to_numpy() / changes.cov().sum(axis=None)
+    shares = ts.stage_shares(changes)
+    assert shares["covariance"] == pytest.approx(2 * cov[2, :2].sum())
+    assert shares["all covariances"] == pytest.approx(2 * np.triu(cov, 1).sum())
+
+
+def test_a_recessions_share_is_one_fall_over_the_other():
+    quarters = pd.period_range("1990Q1", periods=3, freq="Q")
+    changes = pd.DataFrame(
+        {"total": [5, 9, 1], "manufacturing": [0, 0, 2], "gdp": [100, 99, 92]}, quarters
+    )
+    shares = ts.recession_shares(changes, ["1990Q1-1990Q3", "1980Q1-1990Q3"])
+    assert list(shares.iloc[0]) == [50, -25] and shares.iloc[1].isna().all()
+
+
+def test_the_uk_panel_keeps_its_identities(real_sample):
+    frame, changes = uk_manufacturing(), uk_stock_changes()
+    assert len(frame) == 70 and (frame > 0).all(axis=None)
+    built = frame["sales"] + frame["output_inventory"].diff()
+    np.testing.assert_allclose(built[1:], frame["production"][1:])
+    inputs = (changes["materials"] + changes["work_in_process"]).loc["1997Q2":]
+    np.testing.assert_allclose(frame["input_inventory"].diff()[1:], inputs)
+    growth = np.log(frame["wage"]).diff()
+    assert np.ptp(growth.groupby(frame.index.quarter).mean()) < 1e-12
+
+
+def test_the_two_vintages_tell_much_the_same_story_of_gdp(real_sample):
+    growth = pd.concat([np.log(uk_stock_changes(v)["gdp"]).diff() for v in (2014, 2023)], axis=1)
+    assert growth.dropna().corr().iloc[0, 1] > 0.9
