@@ -29,7 +29,8 @@ class Fit(Estimate):
         log_likelihood: (18), which leaves out a constant.
         covariance: of the free parameters that are not at a bound; NaN if the Hessian is singular.
         at_bound: the parameters that ended at an edge of the range that is searched.
-        restrictions: the likelihood-ratio test of the model against an unrestricted rule.
+        restrictions: the likelihood-ratio test of the model against an unrestricted rule. In a
+            short sample it rejects far too often: simulate its critical value.
         residuals: the structural shocks of (17), one column a stock.
         processes: the first step.
         starts: where each search ended, the best first.
@@ -56,6 +57,8 @@ class Fit(Estimate):
         """``gamma + (1 + beta) varphi``, and its standard error."""
         weights = pd.Series({"gamma": 1.0, "varphi": 1 + self._problem.beta})
         covariance = self.covariance.reindex(index=weights.index, columns=weights.index)
+        held = weights.index.intersection(list(self._fixed))
+        covariance.loc[held] = covariance.loc[:, held] = 0.0
         return float(weights @ self.params[weights.index]), float(
             (weights @ covariance @ weights) ** 0.5
         )
@@ -139,6 +142,7 @@ def estimate(
     trend_until: str | pd.Period | None = None,
     lags: Mapping[str, int] | None = None,
     fixed: Mapping[str, float] | None = None,
+    normalise: bool = True,
     beta: float = BETA,
     start: Costs | None = None,
     starts: int = 6,
@@ -152,17 +156,21 @@ def estimate(
             ``output_inventory``, ``sales``, ``materials_price`` and ``wage``.
         model: ``"joint"``; ``"input"``, which ignores output stocks; or ``"output"``, which needs
             only those and sales.
-        logs: whether to take logs first, as the paper does.
+        logs: whether to take logs first, as the paper does. If not, give the series in units
+            in which they move by a few hundredths, since the costs are sought from 0.001 to 1,000.
         trend_until: the quarter in which the targets' trends stop; the paper's is ``"1994Q4"``.
             By default they never do. If it comes before the sample, there are none.
         lags: changes to Table D's lag lengths, by variable.
-        fixed: parameters to hold at given values. The output model has no price to set the scale
-            of its costs, so there the default is ``{"varphi": 1}``.
+        fixed: parameters to hold at given values.
+        normalise: the output model has no price to set the scale of its costs, so unless one of
+            them is fixed, hold varphi at 1.
         start, starts: the first starting point, by default all ones, and how many there are in all.
     """
     problem = Problem(data, model, lags=lags, logs=logs, trend_until=trend_until, beta=beta)
     names = [name for name in problem.model.parameters if problem.has_trend or name in COSTS]
-    fixed = dict(({"varphi": 1.0} if model == "output" else {}) if fixed is None else fixed)
+    fixed = dict(fixed or {})
+    if model == "output" and normalise and not fixed.keys() & {"gamma", "delta", "varphi"}:
+        fixed["varphi"] = 1.0
     space = Space(names, fixed, problem.nobs)
     search = partial(descend, partial(_whitened, problem), space)
     points = space.starts(asdict(start) if start else NEUTRAL, starts, seed)
@@ -184,6 +192,11 @@ def estimate(
     )
     height = problem.log_likelihood(values)
     warnings += _doubts(params, std_errors, at_bound, ends["log likelihood"], len(points))
+    if (size := problem.frame.diff().std().max()) > 1:
+        warnings.append(
+            f"A series moves by {size:.3g} a quarter, which is outside the search's scale. "
+            "Use logs, or divide each by its mean."
+        )
     errors, structure = problem.errors(values)
     shocks = (errors - errors.mean(axis=0)) @ structure.T
     return Fit(

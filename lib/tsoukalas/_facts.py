@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from lib.methods._series import period_index
+
 _STAGES = ["materials", "work_in_process", "finished"]
 
 
@@ -21,9 +23,12 @@ def _complete(changes: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def recession_shares(changes: pd.DataFrame, recessions: Iterable[str]) -> pd.DataFrame:
     """Table A: the fall in ``total`` and ``manufacturing`` inventory investment, in per cent of
     that in ``gdp``, for recessions such as ``"1990Q2-1991Q3"``. NaN where the data do not reach."""
-    rows = {}
+    rows, changes = {}, changes.set_axis(period_index(changes.index, "quarter"))
     for recession in recessions:
-        ends = pd.PeriodIndex(recession.split("-"), freq="Q")
+        if len(ends := pd.PeriodIndex(recession.split("-"), freq="Q")) != 2:
+            raise ValueError(
+                f"A recession is a peak and a trough, like '1990Q2-1991Q3', not {recession!r}."
+            )
         fall = changes.reindex(ends).diff().iloc[-1]
         rows[recession] = 100 * fall[["total", "manufacturing"]] / fall["gdp"]
     return pd.DataFrame(rows).T

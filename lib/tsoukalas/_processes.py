@@ -95,7 +95,9 @@ def stationarity_tests(data: pd.DataFrame, logs: bool = True) -> pd.DataFrame:
     The paper gives no lag lengths. The ADF tests take up to six by Schwarz's criterion, and
     Johansen's, of no cointegration, take the one lagged difference that the model implies.
     """
-    frame = prepare(data, [*STOCKS, *FORCING, "production"], logs)
+    frame = prepare(data, [*STOCKS, *FORCING], logs=False)
+    frame = frame.assign(production=frame["sales"] + frame["output_inventory"].diff())[1:]
+    frame = prepare(frame, list(frame), logs)
     changes = frame[FORCING].diff().dropna().add_prefix("change in ")
     rows = {}
     for name, series in [*frame[FORCING].items(), *changes.items()]:

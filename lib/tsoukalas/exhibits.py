@@ -26,7 +26,9 @@ def _without_work_in_process(sample: Sample) -> Fit:
 def _outcome(fit: Fit, work_in_process: bool) -> str:
     slope, test = published.costs(work_in_process).marginal_cost_slope(), fit.restrictions
     printed = published.table("F" if work_in_process else "H").loc["slope"].iloc[0]
-    verdict = "rejected" if test.p_value < 0.05 else "not rejected"
+    verdict = (
+        "rejected, by a test that rejects too often" if test.p_value < 0.05 else "not rejected"
+    )
     bound = f"with {' and '.join(fit.at_bound)} at a bound" if fit.at_bound else "inside the bounds"
     return (
         f"The printed slope of {printed:.2f} follows from the printed costs ({slope:.2f}). Ours is "
@@ -71,7 +73,8 @@ def scores(sample: Sample) -> list[Score]:
     chart = (
         f"Redrawn at Tables D and F; the scan lacks it. Of section 5's statements, "
         f"{printed_holds.sum()} of {len(printed_holds)} hold under the printed Euler equations, "
-        f"and {exact_holds.sum()} of {len(exact_holds)} in the exact optimum."
+        f"and {exact_holds.sum()} of {len(exact_holds)} in the exact optimum, where output stocks "
+        "barely move on impact."
     )
     rows = [Score.analogue(_CHAPTER, f"Table {letter}", *notes[letter]) for letter in sorted(notes)]
     return [*rows, Score.analogue(_CHAPTER, "Chart 1", Basis.PRINTED, chart)]

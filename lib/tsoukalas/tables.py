@@ -141,7 +141,10 @@ def verdicts() -> Table:
         columns[euler] = claims["holds"].map({True: "yes: ", False: "NO: "}) + claims["evidence"]
     frame = pd.concat(columns, axis=1)
     marked = frame.map(lambda cell: str(cell).startswith("NO"))
-    note = "Pairs are for input and output stocks, or in the order that the statement gives."
+    note = (
+        "Pairs are for input and output stocks, or in the statement's order. The verdicts are at "
+        "the printed digits: rounding could reverse those on the root and on the exact impact."
+    )
     return Table(frame, "Does section 5 hold?", Basis.PRINTED, note, marked=marked)
 
 

@@ -51,7 +51,7 @@ def test_the_output_model_recovers_a_firm_that_uses_no_materials():
     fit = ts.estimate(data, "output", logs=False, starts=1)
     assert_recovers(fit, pd.Series({"alpha": 1.4, "gamma": 0.5, "delta": 0.1}))
 
-    unscaled = ts.estimate(data, "output", logs=False, starts=1, fixed={})
+    unscaled = ts.estimate(data, "output", logs=False, starts=1, normalise=False)
     assert unscaled.std_errors.isna().all() and unscaled.covariance.isna().all(axis=None)
     assert "singular" in unscaled.warnings[0] and "gamma, delta, varphi" in unscaled.warnings[0]
 
