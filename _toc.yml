@@ -13,6 +13,11 @@ parts:
       - file: notebooks/noton/02_blp
       - file: notebooks/noton/03_home_bias
       - file: notebooks/noton/04_fragile
+  - caption: "Noton (2010): the cost of changing prices"
+    chapters:
+      - file: notebooks/noton/05_pass_through
+      - file: notebooks/noton/06_bbl
+      - file: notebooks/noton/07_costs
   - caption: "Copeland and Hall (2005): prices or output?"
     chapters:
       - file: notebooks/copeland_hall/01_plant

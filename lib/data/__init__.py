@@ -5,6 +5,7 @@ from lib.data._cpi import new_vehicle_prices
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
 from lib.data._m3 import m3_industries, m3_stages
+from lib.data._macro import exchange_rates, wages
 from lib.data._ons import uk_manufacturing, uk_stock_changes
 from lib.data._registry import SOURCES, Source
 from lib.data._sample import Sample
@@ -17,6 +18,7 @@ __all__ = [
     "Source",
     "bea_autos",
     "eurocars",
+    "exchange_rates",
     "fetch",
     "m3_industries",
     "m3_stages",
@@ -24,4 +26,5 @@ __all__ = [
     "uk_manufacturing",
     "uk_stock_changes",
     "us_cars",
+    "wages",
 ]

@@ -27,12 +27,12 @@ def load_sample() -> Sample:
     return Sample(products, Basis.PAPER, description)
 
 
-def _stand_in() -> pd.DataFrame:
+def _stand_in(on_sale: float = 0.5) -> pd.DataFrame:
     """Bertrand prices and logit sales of random models. The round numbers are not estimates."""
     rng = np.random.default_rng(0)
     cars = _invented_models(rng).merge(pd.DataFrame({"country": COUNTRIES}), how="cross")
     cars = cars.merge(pd.DataFrame({"year": range(1970, 2000)}), how="cross")
-    cars = cars[rng.uniform(size=len(cars)) < 0.5].reset_index(drop=True)
+    cars = cars[rng.uniform(size=len(cars)) < on_sale].reset_index(drop=True)
     currencies = cars.groupby(["plant", "country", "year"]).ngroup()
     rates = rng.lognormal(0, 0.2, currencies.max() + 1)[currencies]
     cars = cars.assign(

@@ -10,6 +10,7 @@ from lib.noton import _comparisons, _home_bias, figures, published, tables
 from lib.noton._estimation import estimate_demand, printed_demand
 from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton._sample import load_sample
+from lib.noton.supply import exhibits as second_essay
 from lib.scorecard import Score
 
 __all__ = ["load_sample", "outputs", "scores"]
@@ -33,7 +34,7 @@ _PREDICTIONS = {
 
 
 def scores(sample: Sample) -> list[Score]:
-    """A verdict on each of Tables 1.1 to 1.14 and Figures 1.1 to 1.6."""
+    """A verdict on Tables 1.1 to 1.14 and Figures 1.1 to 1.6, and then on the second essay."""
     products, basis = sample.frame, sample.basis
     demand = printed_demand(products)
     compared = {n: (_comparisons.fact(n, products), note) for n, note in _FACTS.items()}
@@ -55,7 +56,7 @@ def scores(sample: Sample) -> list[Score]:
     for number, note in _figure_notes(demand).items():
         redrawn = f"The scan lacks the figure; redrawn at the printed parameters. {note}"
         rows.append(Score.analogue(_CHAPTER, f"Figure {number}", basis, redrawn))
-    return rows
+    return rows + second_essay.scores(second_essay.load_sample())
 
 
 def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
@@ -116,4 +117,5 @@ def outputs(
     found["figure_1.1"] = figures.elasticity_histogram(demands, basis)
     found["home_and_abroad"] = figures.home_and_abroad(sample)
     found["home_bias_value"] = tables.home_bias_value(demands, basis)
+    found |= second_essay.outputs(second_essay.load_sample(), full=full, progress=progress)
     return {name.replace(".", "_").replace(" ", "_"): exhibit for name, exhibit in found.items()}

@@ -1,0 +1,41 @@
+"""Noton (2010), the second essay: exchange-rate pass-through and the cost of changing prices.
+
+Printed numbers are in `lib.noton.published`. `tables` and `figures` are imported apart.
+"""
+
+from lib.noton.supply._cars import CURRENCIES, PRODUCERS, add_producers, newcomers
+from lib.noton.supply._costs import CostEstimates, estimate_costs
+from lib.noton.supply._exporter import Band, Exporter, estimate_exporter, observed_band
+from lib.noton.supply._forward import KINDS, Simulation, simulate_values
+from lib.noton.supply._game import Game, first_stage
+from lib.noton.supply._policy import Rules, fit_rules
+from lib.noton.supply._responses import responses
+from lib.noton.supply._sample import Economy, load_sample
+from lib.noton.supply._transitions import RateProcess, Transitions, fit_rates, fit_transitions
+
+__all__ = [
+    "CURRENCIES",
+    "KINDS",
+    "PRODUCERS",
+    "Band",
+    "CostEstimates",
+    "Economy",
+    "Exporter",
+    "Game",
+    "RateProcess",
+    "Rules",
+    "Simulation",
+    "Transitions",
+    "add_producers",
+    "estimate_costs",
+    "estimate_exporter",
+    "first_stage",
+    "fit_rates",
+    "fit_rules",
+    "fit_transitions",
+    "load_sample",
+    "newcomers",
+    "observed_band",
+    "responses",
+    "simulate_values",
+]

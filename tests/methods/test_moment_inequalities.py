@@ -1,0 +1,34 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import nnls
+
+from lib.methods import moment_inequalities as mi
+
+
+@given(st.integers(0, 10**6), st.integers(1, 8), st.floats(0, 3))
+def test_the_minimum_is_that_of_least_squares_with_slacks(seed, size, slack):
+    rng = np.random.default_rng(seed)
+    slopes = rng.normal(size=(40, size))
+    constant = -slopes @ rng.normal(size=size) + rng.normal(slack, 1, 40)
+    _, distance = nnls(np.hstack([slopes, -np.eye(40)]), -constant)
+    fit = mi.estimate(constant, pd.DataFrame(slopes * 10.0 ** rng.integers(-6, 6, size)))
+    assert fit.converged and fit.objective == pytest.approx(distance**2 / 40, rel=1e-6, abs=1e-9)
+
+
+def test_the_range_of_a_share_is_that_of_the_identified_box():
+    """1 <= a <= 2 and 3 <= b <= 4, so a's share runs from 1/5 to 2/5."""
+    fit = mi.estimate([-1, 2, -3, 4], pd.DataFrame({"a": [1, -1, 0, 0], "b": [0, 0, 1, -1]}))
+    np.testing.assert_allclose(fit.params, [1, 3], rtol=1e-6)
+    assert "a whole set" in fit.warnings[0]
+    ends = fit.ratio_range(pd.Series({"a": 1}), pd.Series({"a": 1, "b": 1}))
+    np.testing.assert_allclose(ends, [0.2, 0.4], atol=0.003)
+
+
+def test_bad_input_is_named():
+    with pytest.raises(ValueError, match="a row for each of 1"):
+        mi.estimate([1], pd.DataFrame({"a": [1, 2]}))
+    with pytest.raises(ValueError, match="missing or infinite"):
+        mi.estimate([np.nan], pd.DataFrame({"a": [1]}))
