@@ -54,6 +54,8 @@ def test_is_committed_clean_and_listed_with_three_solved_exercises(path):
     assert len(solutions) >= 3
     for cell in solutions:
         assert cell.metadata["jp-MarkdownHeadingCollapsed"] and "solution" in cell.metadata.tags
+    folded = [cell.source for cell in cells(path) if "solution" in cell.metadata.get("tags", [])]
+    assert not re.search(r"^### ", "\n".join(folded), re.M), "a question is inside a solution"
 
 
 def quotations(source):
