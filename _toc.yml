@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: The puzzle
+    chapters:
+      - file: notebooks/overview/01_puzzle
   - caption: "Blanchard (1982): production and inventories"
     chapters:
       - file: notebooks/blanchard/01_facts
@@ -35,14 +38,22 @@ parts:
       - file: notebooks/tsoukalas/02_model
       - file: notebooks/tsoukalas/03_estimation
       - file: notebooks/tsoukalas/04_method
+  - caption: Putting it together
+    chapters:
+      - file: notebooks/overview/02_answers
+      - file: notebooks/own_data/01_bring
   - caption: The record
     chapters:
       - file: book/scorecard
+      - file: book/findings
+      - file: book/notation
+      - file: book/instructors
       - file: book/references
   - caption: Manual
     chapters:
       - file: book/manual/installing
       - file: book/manual/data
+      - file: book/manual/own_data
       - file: book/manual/api
       - file: book/manual/blp
       - file: book/manual/speed

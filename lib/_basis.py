@@ -10,3 +10,4 @@ class Basis(StrEnum):
     REAL = "other real data"
     SIMULATED = "simulated"
     PRINTED = "printed in the paper"
+    OWN = "your data"

@@ -1,6 +1,5 @@
 """Run chapters, and write their tables, figures and scorecard."""
 
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -11,6 +10,7 @@ import pandas as pd
 
 from lib import scorecard
 from lib._basis import Basis
+from lib._output import write_files
 from lib.display import Table
 
 
@@ -20,12 +20,12 @@ def chapter_exhibits(chapter: str) -> ModuleType:
 
 
 def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.DataFrame, bool]:
-    """Write each chapter's exhibits and the scorecard under `out`.
+    """Write each chapter's exhibits and the scorecard under `out`, once all are computed.
 
     Returns the scorecard, and whether every chapter had its real data.
     """
     out.mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the work, not after
-    scores, real = [], True
+    scores, files, real = [], {}, True
     for chapter in chapters:
         exhibits = chapter_exhibits(chapter)
         sample = exhibits.load_sample()
@@ -35,11 +35,11 @@ def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.Dat
         scores += exhibits.scores(sample)
         for name, exhibit in exhibits.outputs(sample, full=full, progress=True).items():
             if isinstance(exhibit, Table):
-                _write(out / chapter / f"{name}.csv", exhibit.to_csv().encode())
+                files[out / chapter / f"{name}.csv"] = exhibit.to_csv().encode()
             else:
-                _write(out / chapter / f"{name}.png", exhibit.to_png())
+                files[out / chapter / f"{name}.png"] = exhibit.to_png()
     card = scorecard.to_frame(scores)
-    _write(out / "scorecard.csv", _csv(card))
+    write_files(files | {out / "scorecard.csv": _csv(card)})
     return card, real
 
 
@@ -47,19 +47,8 @@ def update_scorecard(path: Path, card: pd.DataFrame) -> None:
     """Replace the rows of the chapters in `card`, and leave the others where they are."""
     both = [pd.read_csv(path, dtype=card.dtypes.to_dict()), card]
     chapters = {name: rows for frame in both for name, rows in frame.groupby("chapter", sort=False)}
-    _write(path, _csv(pd.concat(chapters.values())))
+    write_files({path: _csv(pd.concat(chapters.values()))})
 
 
 def _csv(card: pd.DataFrame) -> bytes:
     return str(card.to_csv(index=False, lineterminator="\n")).encode()
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Write the file whole, or leave the old one as it was."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -10,6 +10,74 @@ __all__ = ["main"]
 
 _CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson", "tsoukalas"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
+_TERMS = {"nargs": "+", "metavar": "TERM"}
+# The options of each model's estimator that the command line can set.
+_MODEL_OPTIONS: dict[str, dict[str, dict]] = {
+    "blanchard": {
+        "method": {"help": "default: two-step"},
+        "b": {"type": float, "help": "the monthly discount factor; default 0.98"},
+    },
+    "bray-mendelson": {
+        "draws": {"type": int, "help": "of the bootstrap; default 200"},
+        "horizon": {"type": int, "help": "in months; default up to 6"},
+        "seed": {"type": int},
+    },
+    "tsoukalas": {
+        "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
+        "starts": {"type": int, "help": "default 6"},
+        "seed": {"type": int},
+    },
+    "blp": {
+        "linear": _TERMS | {"help": "default: 1 and every numeric column with no other role"},
+        "random": _TERMS | {"help": "terms with a random coefficient; default none"},
+        "instruments": _TERMS | {"help": "default: demand_instruments0, ..."},
+        "absorb": _TERMS | {"help": "columns of fixed effects"},
+        "starts": {"type": int, "help": "default 1"},
+        "seed": {"type": int},
+    },
+}
+
+
+def _add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=int, metavar="N", help="processes to use; -1 for every core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _mapping(text: str) -> tuple[str, str]:
+    name, _, heading = text.partition("=")
+    if not (name and heading):
+        raise argparse.ArgumentTypeError(f"write it as sales=HEADING, not {text!r}")
+    return name, heading
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    models = parser.add_subparsers(required=True, dest="model", help="the estimator")
+    for model, options in _MODEL_OPTIONS.items():
+        each = models.add_parser(model)
+        each.add_argument("file", type=Path, metavar="FILE", help="CSV, Excel or Stata")
+        each.add_argument("--json", action="store_true", help="print the result as JSON")
+        each.add_argument("--out", type=Path, metavar="DIR", help="write tables and figures")
+        _add_workers(each)
+        reading = each.add_argument_group("reading the file")
+        reading.add_argument(
+            "--column",
+            action="append",
+            type=_mapping,
+            default=[],
+            metavar="NAME=HEADING",
+            help="your heading for a column; may be repeated",
+        )
+        reading.add_argument(
+            "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark"
+        )
+        reading.add_argument("--date-order", choices=["day-first", "month-first"])
+        reading.add_argument("--encoding", help="of a text file, such as cp1251")
+        reading.add_argument("--sheet", help="of a workbook")
+        if model != "blp":
+            reading.add_argument("--unit", help="read only this unit's rows")
+        estimating = each.add_argument_group("the estimator")
+        for name, settings in options.items():
+            estimating.add_argument(f"--{name}", **settings)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -32,7 +100,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     replicate.add_argument("--full", action="store_true", help="run experiments at full size")
     replicate.add_argument("--json", action="store_true", help="print the scorecard as JSON")
+    _add_workers(replicate)
     replicate.set_defaults(run=_replicate)
+
+    fit = commands.add_parser("fit", help="run a paper's estimator on your own file")
+    _add_fit(fit)
+    fit.set_defaults(run=_fit)
+
+    notebooks = commands.add_parser("notebooks", help="copy the notebooks out, for a class")
+    notebooks.add_argument("folder", type=Path, metavar="DIR")
+    notebooks.add_argument("--no-solutions", action="store_true", help="leave out the solutions")
+    notebooks.set_defaults(run=_notebooks)
     return parser
 
 
@@ -57,10 +135,12 @@ def _fetch(_: argparse.Namespace) -> int:
 
 def _replicate(arguments: argparse.Namespace) -> int:
     from lib._replicate import replicate, update_scorecard
+    from lib.methods import workers
 
     chapters = [arguments.chapter] if arguments.chapter else _CHAPTERS
     out = arguments.out or Path("replication")
-    card, real = replicate(chapters, out, full=arguments.full)
+    with workers(arguments.jobs, arguments.scheduler):
+        card, real = replicate(chapters, out, full=arguments.full)
     print(f"Wrote the tables, figures and scorecard to {out}", file=sys.stderr)
     if arguments.out is None and _BOOK_SCORECARD.is_file():
         if real:
@@ -74,12 +154,50 @@ def _replicate(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _fit(arguments: argparse.Namespace) -> int:
+    from lib import own_data
+    from lib._output import write_files
+    from lib.methods import workers
+    from lib.own_data import _report
+
+    model, given = arguments.model, vars(arguments)
+    day_first = None if arguments.date_order is None else arguments.date_order == "day-first"
+    how = own_data.FileOptions(
+        dict(arguments.column), arguments.decimal, day_first, arguments.encoding, arguments.sheet
+    )
+    sample = own_data.read(model, arguments.file, how, unit=given.get("unit"))
+    print(f"Read {sample.description}", file=sys.stderr)
+    names = (name.replace("-", "_") for name in _MODEL_OPTIONS[model])
+    options = {name: given[name] for name in names if given[name] is not None}
+    if "unit" in sample.frame and model == "bray-mendelson":
+        options["progress"] = sys.stderr.isatty()
+    with workers(arguments.jobs, arguments.scheduler):
+        result = own_data.fit(model, sample.frame, **options)
+    print(_report.as_json(result) if arguments.json else result)
+    if arguments.out:
+        write_files(
+            {arguments.out / name: content for name, content in _report.files(result).items()}
+        )
+        print(f"Wrote the tables and figures to {arguments.out}", file=sys.stderr)
+    return 0
+
+
+def _notebooks(arguments: argparse.Namespace) -> int:
+    from lib._notebooks import copy_notebooks
+
+    written, kept = copy_notebooks(arguments.folder, solutions=not arguments.no_solutions)
+    for path in kept:
+        print(f"Kept your {path}, which differs from ours.")
+    print(f"Copied {len(written)} files to {arguments.folder}.")
+    return 0
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))
-    except OSError as error:
+    except (OSError, ValueError) as error:
         print(f"linelot: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

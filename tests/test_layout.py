@@ -11,10 +11,10 @@ from tests.conftest import ROOT
 
 PAPERS = {chapter.replace("-", "_") for chapter in cli._CHAPTERS}
 FORBIDDEN = {
-    "methods": {*PAPERS, "data", "display", "cli"},
+    "methods": {*PAPERS, "data", "display", "own_data", "cli"},
     "data": {*PAPERS, "display", "cli"},
     "display": {*PAPERS, "data", "cli"},
-    **{paper: PAPERS - {paper} | {"cli"} for paper in PAPERS},
+    **{paper: PAPERS - {paper} | {"own_data", "cli"} for paper in PAPERS},
 }
 
 

@@ -9,14 +9,13 @@ from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from lib.copeland_hall._curves import demand_curves
 from lib.copeland_hall._estimation import ESTIMATED, estimate
 from lib.copeland_hall._panel import simulate_panel
 from lib.copeland_hall._parameters import Parameters
 from lib.copeland_hall._solution import solve
+from lib.methods._parallel import spread
 
 EXPERIMENTS = ("known truth", "Table 8")
 _FILE = "estimates.csv"
@@ -40,7 +39,8 @@ def panel_of(experiment: str) -> pd.DataFrame | None:
     )
 
 
-def _run(experiment: str, start: str) -> dict[str, object]:
+def _run(case: tuple[str, str]) -> dict[str, object]:
+    experiment, start = case
     fit = estimate(panel_of(experiment), start=STARTS[start])
     outcome = {
         "criterion": fit.criterion,
@@ -60,8 +60,7 @@ def _run(experiment: str, start: str) -> dict[str, object]:
 def run_estimations(progress: bool = False) -> pd.DataFrame:
     """Both experiments from three starts, on every core: a row for each."""
     cases = [(experiment, start) for experiment in EXPERIMENTS for start in STARTS]
-    rows = Parallel(-1, return_as="generator")(delayed(_run)(*case) for case in cases)
-    frame = pd.DataFrame(list(tqdm(rows, total=len(cases), unit="search", disable=not progress)))
+    frame = pd.DataFrame(spread(_run, cases, jobs=-1, progress=progress, unit="search"))
     return frame.set_index(["experiment", "start"])
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from lib._basis import Basis
+from lib.display import _latex
 from lib.display._style import to_png
 from lib.scorecard import Comparison
 
@@ -135,6 +136,10 @@ class Table:
         frame = frame.assign(basis="; ".join(bases(self.basis))).reset_index()
         frame = frame.map(_inert).rename(columns=_inert)
         return str(frame.to_csv(index=False, lineterminator="\n"))
+
+    def to_latex(self) -> str:
+        """As it is displayed, with the basis of the numbers in the caption."""
+        return _latex.table(self._text(), _plain_heading(self.title, self.basis), self.note)
 
 
 def _inert(value: object) -> object:

@@ -1,6 +1,7 @@
 """Numerical methods that know no paper."""
 
 from lib.methods import blp, indirect_inference, moment_inequalities, rational_expectations
+from lib.methods._parallel import workers
 from lib.methods._results import ChiSquared, Estimate
 
 __all__ = [
@@ -10,4 +11,5 @@ __all__ = [
     "indirect_inference",
     "moment_inequalities",
     "rational_expectations",
+    "workers",
 ]

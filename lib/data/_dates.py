@@ -1,0 +1,102 @@
+"""Months and quarters as people write them."""
+
+import datetime
+import re
+from functools import lru_cache
+
+import pandas as pd
+
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_CLOCK = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?$")
+_FORMS = [
+    re.compile(form.replace("_", r"[-/.,: ]*").replace("=", r"[-/., ]+"))
+    for form in (
+        r"(?P<year>\d{4})_q(?P<quarter>[1-4])",
+        r"q(?P<quarter>[1-4])_(?P<year>\d{4})",
+        r"(?P<year>\d{4})(_m|=)(?P<month>\d\d?)(=(?P<day>\d\d?))?",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)?",
+        r"(?P<month>\d\d?)=(?P<year>\d{4})",
+        r"(?P<year>\d{4})_(?P<name>[a-z]{3,9})(_(?P<day>\d\d?))?",
+        r"((?P<day>\d\d?)_)?(?P<name>[a-z]{3,9})_(?P<year>\d{4}|\d\d)",
+        r"(?P<name>[a-z]{3,9})_(?P<day>\d\d?)=(?P<year>\d{4})",
+        r"(?P<first>\d\d?)=(?P<second>\d\d?)=(?P<year>\d{4}|\d\d)",
+    )
+]
+_EXCEL_ZERO = datetime.date(1899, 12, 30)
+
+
+@lru_cache(maxsize=10_000)
+def _period(cell: object, frequency: str, day_first: bool) -> pd.Period | None:
+    """None if the cell is no date. A quarter stays one, whatever the `frequency`."""
+    text = _CLOCK.sub("", " ".join(str(cell).casefold().split()).lstrip("'")).removesuffix(".0")
+    if re.fullmatch(r"[1-7]\d{4}", text):  # as a spreadsheet counts days
+        return pd.Period(_EXCEL_ZERO + datetime.timedelta(int(text)), frequency)
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    if match is None:
+        return None
+    parts = {name: value for name, value in match.groupdict().items() if value}
+    year = int(parts["year"])
+    year += 0 if len(parts["year"]) == 4 else 1900 if year >= 45 else 2000
+    if "first" in parts:
+        parts["day"], parts["month"] = (parts["first"], parts["second"])[:: 1 if day_first else -1]
+    named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(parts.get("name", "?")))
+    try:
+        if "quarter" in parts:
+            return pd.Period(year=year, quarter=int(parts["quarter"]), freq="Q")
+        date = datetime.date(
+            year, int(parts.get("month", next(named, 0))), int(parts.get("day", 1))
+        )
+    except ValueError:
+        return None
+    return pd.Period(date, frequency)
+
+
+def is_date(cell: object) -> bool:
+    return any(_period(cell, "M", day_first) is not None for day_first in (False, True))
+
+
+def periods(column: pd.Series, period: str, units: pd.Series, day_first: bool | None) -> pd.Series:
+    """The month or quarter of each cell, in a Series indexed by row number.
+
+    Of the two orders of day and month, one is taken only if the other gives an impossible date,
+    or puts two rows of one of the `units` in the same period.
+    """
+    frequency = period[0].upper()
+    orders = [False, True] if day_first is None else [day_first]
+    readings = [
+        pd.Series([_period(cell, frequency, order) for cell in column], column.index, dtype=object)
+        for order in orders
+    ]
+    for row, reading in readings[0].items():
+        if reading is not None and reading.freqstr[0] != frequency:
+            raise ValueError(
+                f"Row {row}: {column[row]!r} is a quarter, and this model needs months."
+            )
+    if not (valid := [reading for reading in readings if reading.notna().all()]):
+        row = max(reading.isna().idxmax() for reading in readings)
+        raise ValueError(
+            f"Row {row}: {column[row]!r} is not a date like the others. Try 2001-09 or 2001 Q3."
+        )
+    distinct = [
+        r for r in valid if not pd.DataFrame({"unit": units, "period": r}).duplicated().any()
+    ]
+    first, *others = distinct or valid
+    if others and (differs := first != others[0]).any():
+        row = differs.idxmax()
+        raise ValueError(
+            f"Row {row}: {column[row]!r} may have its day or its month first. Say which."
+        )
+    return first

@@ -1,0 +1,70 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lib import cli, own_data
+from tests.conftest import ROOT
+
+EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"
+
+
+def fit(capsys, model, path, *options):
+    assert cli.main(["fit", model, str(path), "--json", *map(str, options)]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("model", own_data.MODELS)
+def test_the_example_files_are_the_simulations(model):
+    read = own_data.read(model, EXAMPLES / f"{model}.csv").frame
+    made = own_data.example(model).drop(
+        columns=["date", "unit", "group", "market_ids"], errors="ignore"
+    )
+    np.testing.assert_allclose(read[made.columns], made, atol=0.11 * ("blp" not in model) + 2e-5)
+
+
+@pytest.mark.parametrize(
+    ("model", "truth"),
+    [
+        ("blanchard", {"a": 3, "c": 1, "d": 0.05}),
+        ("tsoukalas", {"alpha": 1.37, "theta": 1.04, "phi": 2}),
+        ("blp", {"1": -1, "prices": -1.5, "size": 2}),
+    ],
+)
+def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
+    honest = ["--method", "fiml"] * (model == "blanchard")  # two-step errors are too small
+    result = fit(capsys, model, EXAMPLES / f"{model}.csv", "--out", tmp_path, *honest)
+    assert result["converged"]
+    for name, value in truth.items():
+        assert abs(result["params"][name] - value) < 3 * result["std_errors"][name]
+    written = pd.read_csv(tmp_path / "summary.csv", index_col=0, dtype={"parameter": str})
+    assert written["estimate"].to_dict() == pytest.approx(result["params"])
+    assert (tmp_path / "estimates.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_production_serves_in_place_of_inventory():
+    data = own_data.read("blanchard", EXAMPLES / "blanchard.csv").frame
+    flows = data.assign(production=data["sales"] + data["inventory"].diff()).drop(
+        columns="inventory"
+    )
+    first, second = (own_data.fit("blanchard", each[1:]).params for each in (data, flows))
+    np.testing.assert_allclose(first, second, rtol=1e-5)
+
+
+def test_a_panels_labels_stay_text_and_its_faulty_units_are_named(capsys, tmp_path):
+    names = {"Model 1": "=1+1", "Model 2": r"\input{x}_%", "Model 3": "<b>"}
+    own_data.example("bray-mendelson").replace(names)[:-100].to_csv(tmp_path / "a.csv", index=False)
+    result = fit(capsys, "bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
+    assert result["std_errors"]["alpha"] is None and "too short" in result["skipped"]["Model 6"]
+    assert "'=1+1" in (tmp_path / "units.csv").read_text()
+    assert r"{\textbackslash{}input\{x\}\_\%}" in (tmp_path / "units.tex").read_text()
+
+
+def test_bad_input_is_a_message_and_output_is_whole_or_absent(capsys, tmp_path):
+    assert cli.main(["fit", "blp", str(tmp_path / "none.csv")]) == 1
+    assert cli.main(["fit", "blp", str(EXAMPLES / "blp.csv"), "--random", "colour"]) == 1
+    (tmp_path / "summary.tex").mkdir()
+    assert cli.main(["fit", "blp", str(EXAMPLES / "blp.csv"), "--out", str(tmp_path)]) == 1
+    assert capsys.readouterr().err.count("linelot: ") == 3
+    assert [path.name for path in tmp_path.iterdir()] == ["summary.tex"]

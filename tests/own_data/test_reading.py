@@ -1,0 +1,155 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from lib import own_data
+from lib.data import _grid
+from lib.own_data import FileOptions
+
+MONTHS = pd.period_range("2000-11", periods=15, freq="M", name="date")
+CLEAN = pd.DataFrame(
+    {"sales": np.arange(15) * 100.5 + 900, "inventory": np.arange(15) + 2000.25}, MONTHS
+)
+PLAIN = CLEAN.to_csv(lineterminator="\n")
+HEAD, *ROWS = PLAIN.splitlines()
+
+
+def dated(form):
+    return CLEAN.set_axis(pd.Index(MONTHS.to_timestamp().strftime(form), name="date")).to_csv()
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, model="blanchard", unit=None, **options):
+        path = tmp_path / "mine.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return own_data.read(model, path, FileOptions(**options), unit=unit).frame
+
+    return write_and_read
+
+
+def assert_clean(frame):
+    pd.testing.assert_frame_equal(frame, CLEAN, check_like=True, check_column_type=False)
+
+
+VARIANTS = {
+    **{
+        name: PLAIN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+    },
+    "legacy": f"Société Générale\n{PLAIN}".encode("cp1252"),
+    "old mac": PLAIN.replace("\n", "\r"),
+    "semicolons": CLEAN.to_csv(sep=";", decimal=","),
+    "declared": "sep=|\n" + CLEAN.to_csv(sep="|"),
+    "thousands": CLEAN.map("{:,.2f}".format).to_csv(),
+    "european": CLEAN.map(lambda x: f"{x:_.2f}".replace(".", ",").replace("_", ".")).to_csv(
+        sep=";"
+    ),
+    "spaces": CLEAN.map(lambda x: f"{x:_.2f}".replace("_", "\u202f")).to_csv(sep="\t"),
+    "headings": PLAIN.replace(HEAD, "observation_date, SALES ,Inventory"),
+    "titles and notes": "\n".join(
+        ["Our plant", ",,", HEAD, *ROWS[:5], "", HEAD, *ROWS[5:], "Source: us"]
+    ),
+    "newest first": "\n".join([HEAD, *ROWS[::-1]]),
+    "fred": "\n".join([HEAD, "2000-10,.,5", *ROWS, "2002-02,7,."]),
+    **{
+        f: dated(f)
+        for f in (
+            "%b %Y",
+            "%YM%m",
+            "%Y%m",
+            "%B-%y",
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%Y-%m-%d %H:%M:%S",
+            "%d %b %Y",
+        )
+    },
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_file_as_people_save_it_gives_the_clean_table(read, name):
+    assert_clean(read(VARIANTS[name]))
+
+
+def test_excel_and_stata_files_give_the_clean_table(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame(["Notes"]).to_excel(book, sheet_name="About")
+        CLEAN.to_timestamp().to_excel(book, sheet_name="Data", startrow=3, startcol=1)
+    CLEAN.to_timestamp().to_stata(tmp_path / "a.dta", convert_dates={"date": "tm"})
+    for name in ("a.xlsx", "a.dta"):
+        assert_clean(own_data.read("blanchard", tmp_path / name).frame)
+
+
+def test_a_mapped_heading_takes_the_place_of_one_with_the_models_name(read):
+    mine = CLEAN.rename(columns={"sales": "Units Sold"}).assign(sales=0).to_csv()
+    assert_clean(read(mine, columns={"sales": "units sold"}))
+
+
+def test_quarters(read):
+    frame = own_data.example("tsoukalas")
+    for form in ("%Y Q%q", "Q%q-%Y", "%Y-%m-01"):
+        text = frame.assign(date=[date.strftime(form) for date in frame["date"]]).to_csv(
+            index=False
+        )
+        assert list(read(text, "tsoukalas").index) == list(frame["date"])
+
+
+def with_row(row):
+    return "\n".join([HEAD, *ROWS[:3], row, *ROWS[4:]])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (HEAD, "no data"),
+        (PLAIN.replace("sales", "sold"), "No heading for sales.*'sold'"),
+        (with_row(""), "Row 6: there is a gap in the dates, from 2001-01 to 2001-03"),
+        (with_row(ROWS[0]), "Rows 2 and 5 have the same date"),
+        (with_row("2001-02,.,5"), "Row 5: 'sales' is missing"),
+        (with_row("2001-02,lots,5"), "Row 5, column 'sales': 'lots' is not a number"),
+        (with_row('2001-02,"1,5",5'), "Row 5, column 'sales'"),
+        (with_row("2001-02,1,200.5,5"), "Row 5 has more cells"),
+        (with_row("2001-13,1,5"), "Row 5: '2001-13' is not a date"),
+        (with_row("2001 Q1,1,5"), "Row 5.*needs months"),
+        ("date;sales;inventory\n2001-01;1,234;5\n", "Row 2.*decimal mark or a thousands"),
+        ("date,sales,inventory\n01/02/2001,1,5\n", "Row 2.*day or its month first"),
+        ("date,sales,Sales,inventory\n2001-01,1,2,3", "Two columns are headed 'sales'"),
+        ("date,unit,sales,inventory\n2001-01,a,2,3\n2001-01,b,2,3", "one unit at a time"),
+        (b"PK\x03\x04broken", "cannot be read as a workbook"),
+        (b"\x89PNG" + bytes(range(256)), "not a CSV"),
+    ],
+)
+def test_a_fault_is_named_with_its_row(read, content, message):
+    with pytest.raises(ValueError, match=f"mine.csv: .*{message}"):
+        read(content)
+
+
+def test_options_settle_what_is_ambiguous(read):
+    text = "date;sales;inventory\n01/02/2001;1,234;5\n"
+    assert read(text, decimal=",", day_first=True).loc["2001-02", "sales"] == 1.234
+    assert read(text, decimal=".", day_first=False).loc["2001-01", "sales"] == 1234
+
+
+def test_labels_stay_as_they_were_written(read):
+    text = "date,unit,sales,inventory\n2001-01,007,2,3\n2001-01,NA,2,3"
+    assert list(read(text, "bray-mendelson")["unit"]) == ["007", "NA"]
+
+
+def test_a_large_file_is_refused(read, monkeypatch):
+    monkeypatch.setattr(_grid, "LARGEST", 100)
+    with pytest.raises(ValueError, match="larger than the limit"):
+        read(PLAIN)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@given(st.integers(0, len(PLAIN)), st.text('019,.;-"\n\x00 Qe/', min_size=1, max_size=4))
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, place, junk):
+    try:
+        assert read(PLAIN[:place] + junk + PLAIN[place:]).notna().all(axis=None)
+    except ValueError as error:
+        assert str(error).startswith("mine.csv: ")
