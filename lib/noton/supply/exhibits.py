@@ -19,12 +19,12 @@ from lib.scorecard import Score
 __all__ = ["load_sample", "outputs", "scores"]
 
 _FACTS = {
-    "2.2": "The printed Others row does not add up to its own total, and the last row inherits it.",
+    "2.2": "The split of Others among countries differs, and the last row inherits that.",
     "2.3": "Shares of sales are taken in each country and year, and then averaged.",
     "2.7": "Cars built at home, whose lineage the same firm sold in that segment the year before.",
     "2.9": "The same sample, in 1985.",
 }
-_WAGES = "His manufacturing wages are not public, and ours are for the whole economy."
+_WAGES = "He does not name his wage series, and ours are for the whole economy."
 _FIRST = {
     "2.4": "On the Federal Reserve's rates. The European currencies are close; the yen is not.",
     "2.5": "On the Federal Reserve's rates.",
@@ -73,7 +73,7 @@ def scores(sample: Economy) -> list[Score]:
         )
 
     simulation = simulate_values(game)
-    second = f"{_WAGES} The costs depend on the deviations, which he leaves open."
+    second = f"{_WAGES} His white noise leaves these costs unbounded, so we add other deviations."
     for adjustment, numbers in _comparisons.SECOND_STAGE.items():
         costs = estimate_costs(simulation, adjustment)
         rows += [
@@ -123,4 +123,6 @@ def outputs(
         found[f"ranges_{adjustment}"] = Table(
             ranges, "Shares of export costs that fit about as well", bases
         )
+    noise = estimate_costs(simulation, kinds=["noise"])
+    found["table_2.10_white_noise_only"] = tables.second_stage("2.10", noise, sample)
     return {name.lower(): exhibit for name, exhibit in found.items()}
