@@ -18,8 +18,8 @@ _jobs: ContextVar[int | None] = ContextVar("jobs", default=None)
 
 @contextmanager
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-    """Within this block, every bootstrap, Monte Carlo, search from several starts and forward
-    simulation runs on `jobs` processes (-1 for every core), or on a Dask cluster.
+    """Within this block, every call that takes ``jobs`` runs on `jobs` processes (-1 for every
+    core), or on a Dask cluster. Blanchard's starts and a single unit's bootstrap stay serial.
 
     Args:
         scheduler: the cluster's address. Its workers need this package, in the same version.
