@@ -15,7 +15,7 @@ from lib.display import Table
 
 
 def chapter_exhibits(chapter: str) -> ModuleType:
-    """The module that gives a chapter's ``load_sample``, ``scores`` and ``outputs``."""
+    """The module that gives a chapter's ``load_samples``, ``scores`` and ``outputs``."""
     return import_module(f"lib.{chapter.replace('-', '_')}.exhibits")
 
 
@@ -28,12 +28,12 @@ def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.Dat
     scores, files, real = [], {}, True
     for chapter in chapters:
         exhibits = chapter_exhibits(chapter)
-        sample = exhibits.load_sample()
-        if sample.basis == Basis.SIMULATED:
+        samples = exhibits.load_samples()
+        for problem in dict.fromkeys(s.problem for s in samples if s.basis == Basis.SIMULATED):
             real = False
-            print(f"Warning: {chapter} runs on simulated data. {sample.problem}", file=sys.stderr)
-        scores += exhibits.scores(sample)
-        for name, exhibit in exhibits.outputs(sample, full=full, progress=True).items():
+            print(f"Warning: {chapter} runs on simulated data. {problem}", file=sys.stderr)
+        scores += exhibits.scores(*samples)
+        for name, exhibit in exhibits.outputs(*samples, full=full, progress=True).items():
             if isinstance(exhibit, Table):
                 files[out / chapter / f"{name}.csv"] = exhibit.to_csv().encode()
             else:

@@ -1,9 +1,13 @@
 import json
+import os
+import shutil
 
 import pandas as pd
 import pytest
 
 from lib import cli
+from lib._replicate import chapter_exhibits
+from lib.scorecard import Score
 
 OLD = "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note\n"
 OTHER = "other,Table 1,matches,the paper's data,4,4,0.001,Kept.\n"
@@ -35,6 +39,26 @@ def test_replicate_without_data_labels_its_output_and_spares_the_book(no_data, c
     assert "simulated" in pd.read_csv(folder / "table_7b.csv")["basis"][0]
     assert (folder / "figure_1.png").read_bytes().startswith(b"\x89PNG")
     assert not list(folder.glob(".*"))
+
+
+@pytest.mark.parametrize(
+    ("chapter", "missing"),
+    [("noton", "jst_macrohistory_r6.xlsx"), ("tsoukalas", "census_m3_inventories.xls")],
+)
+def test_one_missing_side_file_also_spares_the_book(
+    chapter, missing, real_sample, checkout, tmp_path, monkeypatch, capsys
+):
+    copy = shutil.copytree(
+        os.environ["LINELOT_DATA"], tmp_path / "data", ignore=shutil.ignore_patterns(missing)
+    )
+    monkeypatch.setenv("LINELOT_DATA", str(copy))
+    exhibits, before = chapter_exhibits(chapter), checkout.read_text()
+    row = Score.unavailable(chapter, "Table 1", "")
+    monkeypatch.setattr(exhibits, "scores", lambda *samples: [row])
+    monkeypatch.setattr(exhibits, "outputs", lambda *samples, **options: {})
+    assert cli.main(["replicate", chapter]) == 0
+    assert missing in capsys.readouterr().err
+    assert checkout.read_text() == before
 
 
 def test_an_unusable_folder_is_an_error_not_a_traceback(tmp_path, capsys):

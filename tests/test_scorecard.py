@@ -35,6 +35,6 @@ def test_other_data_never_earn_a_match(basis):
 
 def test_the_committed_scorecard_is_current(real_sample, european_cars):
     chapters = map(chapter_exhibits, cli._CHAPTERS)
-    card = scorecard.to_frame(s for each in chapters for s in each.scores(each.load_sample()))
+    card = scorecard.to_frame(s for each in chapters for s in each.scores(*each.load_samples()))
     committed = (ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8")
     assert card.to_csv(index=False, lineterminator="\n") == committed, "run `make scorecard`"

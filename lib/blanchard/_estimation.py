@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from lib.blanchard._problems import Point, Problem
 from lib.blanchard._regressions import prepare
 from lib.methods import ChiSquared, Estimate
 from lib.methods._derivatives import delta_method
+from lib.methods._parallel import spread
 from lib.methods._restricted import Maximum
 from lib.methods._var import spectral_radius
 
@@ -113,7 +115,7 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
         # Starting from the best fit at a fixed b means that freeing b can only improve on it.
         fixed = np.append(_search(problem, _USUAL_B, starts).point[:3], _USUAL_B)
         starts = [fixed, *(np.append(start, v) for v in _DISCOUNT_STARTS for start in _STARTS)]
-    ends = [problem.search(start, b) for start in starts]
+    ends = _ends(problem, b, starts)
     best = _best(ends)
     fit = _report(method, problem, best, b)
     if min(end.likelihood_ratio for end in ends) < best.likelihood_ratio - 1e-4:
@@ -122,8 +124,12 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
     return fit
 
 
-def _search(problem: Problem, b: float | None, starts: Iterable[Array]) -> Maximum:
-    return _best([problem.search(start, b) for start in starts])
+def _ends(problem: Problem, b: float | None, starts: list[Array]) -> list[Maximum]:
+    return spread(partial(problem.search, b=b), starts)
+
+
+def _search(problem: Problem, b: float | None, starts: list[Array]) -> Maximum:
+    return _best(_ends(problem, b, starts))
 
 
 def _best(ends: list[Maximum]) -> Maximum:

@@ -13,9 +13,13 @@ from lib.data import Sample
 from lib.display import Picture, Table
 from lib.scorecard import Score
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "blanchard"
+
+
+def load_samples() -> tuple[Sample]:
+    return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
@@ -15,6 +16,9 @@ from lib.bray_mendelson._preferences import PARAMETERS, SCENARIOS, STATISTICS, S
 from lib.bray_mendelson._search import LEAD_TIMES, Preferences
 from lib.methods import ChiSquared, Estimate
 from lib.methods._bootstrap import check_blocks, resampled_rows
+from lib.methods._parallel import spread
+
+SignalsOf = Callable[[NDArray[np.intp] | slice], Signals]
 
 
 @dataclass(frozen=True)
@@ -91,20 +95,22 @@ def _doubts(found: Preferences, signals: Signals, strength: float) -> list[str]:
     return [text for text, applies in doubts.items() if applies]
 
 
-def fit(
-    signals_of: Callable[[NDArray[np.intp] | slice], Signals], options: Options, *notes: str
-) -> Fit:
+def _draw(signals_of: SignalsOf, upper: float, rows: NDArray[np.intp]) -> ArrayLike:
+    with suppress(NoSolutionError):
+        if (again := fit_signals(signals_of(rows), upper)).preferences.converged:
+            return again.statistics
+    return np.full(len(STATISTICS), np.nan)
+
+
+def fit(signals_of: SignalsOf, options: Options, *notes: str) -> Fit:
     """Estimate on all rows, and again on each draw of them. `signals_of` does steps 1 to 5."""
     signals = signals_of(slice(None))
     point, nobs = fit_signals(signals, options.upper), len(signals.demand)
     found, strength = point.preferences, _strength(signals)
 
-    values = np.full((options.draws, len(STATISTICS)), np.nan)
-    for draw, rows in enumerate(resampled_rows(nobs, options.block, options.draws, options.seed)):
-        with suppress(NoSolutionError):
-            if (again := fit_signals(signals_of(rows), options.upper)).preferences.converged:
-                values[draw] = again.statistics
-    draws = pd.DataFrame(values, columns=STATISTICS).rename_axis("draw")
+    resamples = list(resampled_rows(nobs, options.block, options.draws, options.seed))
+    values = spread(partial(_draw, signals_of, options.upper), resamples)
+    draws = pd.DataFrame(values, columns=STATISTICS, dtype=float).rename_axis("draw")
 
     statistics = pd.Series(point.statistics, STATISTICS)
     at_bound = tuple(name for name in PARAMETERS[:2] if statistics[name] in (0, options.upper))

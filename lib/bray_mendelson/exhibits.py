@@ -9,9 +9,13 @@ from lib.data import Sample
 from lib.display import Picture, Table
 from lib.scorecard import Score
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "bray-mendelson"
+
+
+def load_samples() -> tuple[Sample]:
+    return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:

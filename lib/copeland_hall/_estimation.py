@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
@@ -23,6 +22,7 @@ from lib.copeland_hall._simulation import (
 )
 from lib.copeland_hall._solution import Solution, solve
 from lib.methods import indirect_inference
+from lib.methods._parallel import one_blas_thread
 
 # Each parameter's step, which is of the order of its printed standard error, and its bounds.
 _SEARCH = {
@@ -101,7 +101,7 @@ def estimate(
         (observed, covariance), layout = moments(panel), read_panel(panel)[1]
     start, repeated = start or Parameters(), layout.repeated(copies)
     normals = draws(len(repeated.plants), seed)
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         return indirect_inference.estimate(
             _Simulator(start, demand or demand_curves(), repeated, normals, grid),
             observed,

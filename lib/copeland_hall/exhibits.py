@@ -1,9 +1,12 @@
 """The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
 
+from warnings import warn
+
 from lib._basis import Basis
 from lib.copeland_hall import _comparisons, figures, published, tables
 from lib.copeland_hall._contract import efficient_scale
 from lib.copeland_hall._curves import demand_curves
+from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
 from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
 from lib.copeland_hall._parameters import Parameters
 from lib.copeland_hall._responses import response_table
@@ -12,11 +15,11 @@ from lib.copeland_hall._simulation import simulate
 from lib.copeland_hall._solution import Solution, solve
 from lib.copeland_hall._statistics import shutdown_probit
 from lib.copeland_hall._stored import best_of, refitted, run_estimations, stored_estimates
-from lib.data import Sample
+from lib.data import DataUnavailableError, Sample, us_cars
 from lib.display import Picture, Table
 from lib.scorecard import Score
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "copeland-hall"
 _WARDS = "Needs Ward's weekly plant records"
@@ -32,6 +35,10 @@ _UNAVAILABLE = {
 }
 _REBUILT = "The demand curves are not printed, so ours are rebuilt."
 _IN_ERRORS = "Gaps are in printed standard errors."
+
+
+def load_samples() -> tuple[Sample]:
+    return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:
@@ -112,6 +119,14 @@ def _figures(sample: Sample) -> list[Score]:
     ]
 
 
+def _table_6() -> dict[str, Table]:
+    try:
+        return {"table_6": tables.table_6(elasticities_by_age(estimate_demand(*us_cars())))}
+    except DataUnavailableError as error:
+        warn(f"Copeland and Hall's Table 6 is left out. {error}", stacklevel=2)
+        return {}
+
+
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
@@ -121,6 +136,7 @@ def outputs(
     solutions = {"at Table 7": printed, "refitted": solve(refitted(runs), demand)}
     contracts = {"the contract": printed, "convex costs": solve(Parameters(), demand, convex=True)}
     return {
+        **_table_6(),
         "table_7": tables.table_7(runs),
         "table_8": tables.table_8(solutions),
         "table_9": tables.table_9(solutions),

@@ -13,7 +13,7 @@ from lib.copeland_hall._solution import Solution
 from lib.copeland_hall._statistics import operating_statistics, shutdown_probit
 from lib.display import Table
 
-__all__ = ["operations", "searches", "table_7", "table_8", "table_9", "table_10"]
+__all__ = ["operations", "searches", "table_6", "table_7", "table_8", "table_9", "table_10"]
 
 _BOTH = (Basis.PRINTED, Basis.SIMULATED)
 _UNITS = {"gamma": ("gamma ÷ 1,000", 0.001), "sigma_omega": ("sigma_omega × 1,000", 1000.0)}
@@ -24,6 +24,14 @@ def _readable(frame: pd.DataFrame) -> pd.DataFrame:
     scales = pd.Series({name: scale for name, (_, scale) in _UNITS.items()})
     scaled = frame.mul(scales.reindex(frame.index, fill_value=1.0), axis=0)
     return scaled.rename({name: label for name, (label, _) in _UNITS.items()})
+
+
+def table_6(by_age: pd.Series) -> Table:
+    """The printed elasticities by quarter, over those of `elasticities_by_age`."""
+    frame = published.table(6)
+    frame.loc["Ours, by age of design"] = by_age.to_numpy()
+    title = "Table 6. Own-price elasticities, by quarter"
+    return Table(frame, title, (Basis.PRINTED, Basis.REAL), decimals=1)
 
 
 def _searches(

@@ -1,13 +1,14 @@
 """The one parallel map, behind every experiment that is repeated many times."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 Item = TypeVar("Item")
@@ -18,8 +19,8 @@ _jobs: ContextVar[int | None] = ContextVar("jobs", default=None)
 
 @contextmanager
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-    """Within this block, every call that takes ``jobs`` runs on `jobs` processes (-1 for every
-    core), or on a Dask cluster. Blanchard's starts and a single unit's bootstrap stay serial.
+    """Within this block, every bootstrap, Monte Carlo, set of starts and forward simulation runs
+    on `jobs` processes (-1 for every core), or on a Dask cluster, whatever its own ``jobs``.
 
     Args:
         scheduler: the cluster's address. Its workers need this package, in the same version.
@@ -38,15 +39,35 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
         yield
 
 
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()  # finding them takes milliseconds
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Our matrices are small, and the threads of BLAS only get in each other's way."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
 def spread(
-    task: Callable[[Item], Result], items: Sequence[Item], *, jobs: int, progress: bool, unit: str
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    jobs: int = 1,
+    progress: bool = False,
+    unit: str = "task",
 ) -> list[Result]:
-    """Run `task` on each item, on `jobs` workers (-1 for every core), and keep their order."""
-    with threadpool_limits(1):  # the matrices are tiny, and threads only get in each other's way
+    """Run `task` on each item, on `jobs` workers (-1 for every core), and keep their order.
+
+    A worker knows nothing of its caller's `workers` block, so a map within a task runs serially.
+    """
+    with one_blas_thread():
         results = Parallel(_jobs.get() or jobs, return_as="generator")(
             delayed(task)(item) for item in items
         )
-        return list(tqdm(results, total=len(items), unit=unit, disable=not progress, mininterval=1))
+        if progress:
+            results = tqdm(results, total=len(items), unit=unit, mininterval=1)
+        return list(results)
 
 
 def repeat(

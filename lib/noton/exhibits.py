@@ -6,14 +6,14 @@ from lib._basis import Basis
 from lib.data import Sample
 from lib.display import Picture, Table
 from lib.methods import blp
-from lib.noton import _comparisons, _home_bias, figures, published, tables
+from lib.noton import _comparisons, _home_bias, figures, published, supply, tables
 from lib.noton._estimation import estimate_demand, printed_demand
 from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton._sample import load_sample
 from lib.noton.supply import exhibits as second_essay
 from lib.scorecard import Score
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "noton"
 _STARTS = 4
@@ -33,7 +33,11 @@ _PREDICTIONS = {
 }
 
 
-def scores(sample: Sample) -> list[Score]:
+def load_samples() -> tuple[Sample, supply.Economy]:
+    return load_sample(), supply.load_sample()
+
+
+def scores(sample: Sample, economy: supply.Economy) -> list[Score]:
     """A verdict on Tables 1.1 to 1.14 and Figures 1.1 to 1.6, and then on the second essay."""
     products, basis = sample.frame, sample.basis
     demand = printed_demand(products)
@@ -56,7 +60,7 @@ def scores(sample: Sample) -> list[Score]:
     for number, note in _figure_notes(demand).items():
         redrawn = f"The scan lacks the figure; redrawn at the printed parameters. {note}"
         rows.append(Score.analogue(_CHAPTER, f"Figure {number}", basis, redrawn))
-    return rows + second_essay.scores(second_essay.load_sample())
+    return rows + second_essay.scores(economy)
 
 
 def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
@@ -70,7 +74,8 @@ def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
     prices = fit.params.index[fit.params.index.str.startswith("prices")]
     ours, his = (", ".join(f"{v:.2f}" for v in values[prices]) for values in (fit.params, printed))
     parts.append(f"Price, in the {column} column: {ours} (printed {his}).")
-    if (weakest := fit.first_stage["conditional F"].min()) < 10:
+    if fit.weakly_instrumented:
+        weakest = fit.first_stage["conditional F"].min()
         parts.append(f"These instruments are weak: the lowest conditional F is {weakest:.1f}.")
     if stuck := [name for name, each in fits.items() if not each.converged]:
         parts.append(f"Not converged: {', '.join(stuck)}.")
@@ -92,7 +97,7 @@ def _figure_notes(demand: blp.Demand) -> dict[str, str]:
 
 
 def outputs(
-    sample: Sample, *, full: bool = False, progress: bool = False
+    sample: Sample, economy: supply.Economy, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
     """Every table and figure, by file name. `full` gives each search 32 starts, not 4."""
     basis = sample.basis
@@ -117,5 +122,5 @@ def outputs(
     found["figure_1.1"] = figures.elasticity_histogram(demands, basis)
     found["home_and_abroad"] = figures.home_and_abroad(sample)
     found["home_bias_value"] = tables.home_bias_value(demands, basis)
-    found |= second_essay.outputs(second_essay.load_sample(), full=full, progress=progress)
+    found |= second_essay.outputs(economy, full=full, progress=progress)
     return {name.replace(".", "_").replace(" ", "_"): exhibit for name, exhibit in found.items()}

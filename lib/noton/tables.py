@@ -10,7 +10,7 @@ from lib.data import Sample
 from lib.display import Table
 from lib.methods import blp
 from lib.noton import _comparisons, _home_bias, published
-from lib.scorecard import Comparison, Status
+from lib.noton._tables import numbered_title, recomputed
 
 __all__ = ["brands", "estimates", "fact", "home_bias_value", "prediction"]
 
@@ -35,28 +35,12 @@ _PREDICTIONS = {
 }
 
 
-def _title(number: str, titles: dict[str, str]) -> str:
-    if number not in titles:
-        raise ValueError(f"number must be one of {list(titles)}, not {number!r}.")
-    return f"Table {number}. {titles[number]}"
-
-
-def _recomputed(comparison: Comparison, title: str, basis: Basis, note: str) -> Table:
-    """Where every cell matches, the printed table would only repeat ours."""
-    if comparison.status != Status.MATCHES:
-        return Table.comparing(comparison, title, basis, note)
-    note = f"Recomputed; all {comparison.cells} cells equal the printed ones. {note}".strip()
-    return Table(
-        comparison.ours.reindex_like(comparison.printed), title, basis, note, comparison.decimals
-    )
-
-
 def fact(number: str, sample: Sample) -> Table:
     """Table 1.1, 1.3, 1.4 or 1.5."""
-    title = _title(number, _FACTS)
+    title = numbered_title(number, _FACTS)
     note = "Size is in cubic metres, fuel in litres per 100 km, and prices in years of GDP a head."
     comparison = _comparisons.fact(number, sample.frame)
-    return _recomputed(comparison, title, sample.basis, note if number == "1.5" else "")
+    return recomputed(comparison, title, sample.basis, note if number == "1.5" else "")
 
 
 def brands() -> Table:
@@ -69,7 +53,7 @@ def estimates(
     number: str, sample: Sample, columns: Sequence[str] | None = None, *, starts: int = 4
 ) -> Table:
     """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under two sets of instruments."""
-    title, printed = _title(number, _ESTIMATES), published.table(number)
+    title, printed = numbered_title(number, _ESTIMATES), published.table(number)
     values, errors, troubles = {}, {}, []
     for column in (
         [columns] if isinstance(columns, str) else columns or _comparisons.COLUMNS[number]
@@ -106,7 +90,7 @@ def _troubles(fit: blp.Fit) -> list[str]:
     ends = fit.starts["objective"][fit.starts["converged"]]
     found = {
         "NOT CONVERGED": not fit.converged,
-        "weak instruments": (fit.first_stage["conditional F"] < 10).any(),
+        "weak instruments": bool(fit.weakly_instrumented),
         "several local minima": ends.max() > ends.min() + 0.01,
         "no error for a sigma of zero": fit.std_errors.isna().any(),
     }
@@ -117,10 +101,10 @@ def prediction(
     number: str, demand: blp.Demand, basis: Basis, parameters: str, *, compare: bool = True
 ) -> Table:
     """One of Tables 1.10 to 1.14. `parameters` says in the title whose they are."""
-    title = f"{_title(number, _PREDICTIONS)}, at {parameters}"
+    title = f"{numbered_title(number, _PREDICTIONS)}, at {parameters}"
     comparison = _comparisons.prediction(number, demand)
     if compare:
-        return _recomputed(comparison, title, basis, "")
+        return recomputed(comparison, title, basis, "")
     return Table(comparison.ours, title, basis, decimals=comparison.decimals)
 
 

@@ -82,7 +82,7 @@ class Fit(Estimate):
             starts = [space.point(found[key]) for key in sorted({neighbour, self.params[name]})]
             search = partial(descend, partial(_whitened, problem), space)
             try:
-                best = best_of(spread(search, starts, jobs=1, progress=False, unit="start"))
+                best = best_of(spread(search, starts))
             except NoSolutionError:
                 rows[value] = {"loss": np.nan, "converged": False}
                 continue
@@ -174,7 +174,7 @@ def estimate(
     space = Space(names, fixed, problem.nobs)
     search = partial(descend, partial(_whitened, problem), space)
     points = space.starts(asdict(start) if start else NEUTRAL, starts, seed)
-    outcomes = spread(search, points, jobs=jobs, progress=False, unit="start")
+    outcomes = spread(search, points, jobs=jobs)
     best = best_of(outcomes)
 
     values, params = space.values(best.point), named(space, best.point, names)

@@ -14,9 +14,13 @@ from lib.tsoukalas._monte_carlo import monte_carlo
 from lib.tsoukalas._processes import stationarity_tests
 from lib.tsoukalas._sample import load_sample, load_stock_changes
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "tsoukalas"
+
+
+def load_samples() -> tuple[Sample, Sample]:
+    return load_sample(), load_stock_changes()
 
 
 def _without_work_in_process(sample: Sample) -> Fit:
@@ -37,9 +41,9 @@ def _outcome(fit: Fit, work_in_process: bool) -> str:
     )
 
 
-def scores(sample: Sample) -> list[Score]:
+def scores(sample: Sample, changes: Sample) -> list[Score]:
     """A verdict on each of Tables A to H, and on Chart 1."""
-    changes, fit = load_stock_changes(), estimate(sample.frame)
+    fit = estimate(sample.frame)
     uk, printed = changes.frame.loc["UK 2014"].loc[:"2014"], published.table("A")["total"]
     shares = _facts.recession_shares(uk, printed.index)["total"]
     covariances = [_facts.stage_shares(uk.loc[:end])["covariance"] for end in ("2014", "2003")]
@@ -81,10 +85,10 @@ def scores(sample: Sample) -> list[Score]:
 
 
 def outputs(
-    sample: Sample, *, full: bool = False, progress: bool = False
+    sample: Sample, changes: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
     """Every table and figure, by file name. `full` gives the Monte Carlo 1,000 draws, not 50."""
-    changes, truth = load_stock_changes(), published.costs()
+    truth = published.costs()
     fits = {model: estimate(sample.frame, model) for model in MODELS}
     draws, jobs = (1000, -1) if full else (50, 1)
     experiment = monte_carlo(

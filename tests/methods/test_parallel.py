@@ -5,12 +5,16 @@ import sys
 import time
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
+from joblib import Parallel
 
+from lib import blanchard, own_data
 from lib import bray_mendelson as bm
-from lib.methods import workers
+from lib.methods import _parallel, workers
 from lib.methods._parallel import repeat, spread
+from lib.noton import supply
 
 
 def slow_draw(stream, marker):
@@ -29,6 +33,30 @@ def test_a_block_of_workers_overrides_a_calls_own_and_then_ends():
     with workers(2):
         assert os.getpid() not in processes()
     assert processes() == {os.getpid()}
+
+
+def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monkeypatch):
+    economy, division = supply.load_sample(), own_data.example("blanchard").set_index("date")
+    history = bm.simulate(bm.random_firm(0), 150, mean=200, seed=1)
+    indicators = bm.revealing_indicators(history)
+    runs = [
+        lambda: blanchard.estimate(division, b=None).params,
+        lambda: bm.estimate(history[["sales", "inventory"]], indicators, draws=4).draws,
+        lambda: supply.fit_rules(economy, draws=3).rules["French", "UK"].coefficients,
+    ]
+    asked = []
+
+    def recorded(jobs, **options):
+        asked.append(jobs)
+        return Parallel(jobs, **options)
+
+    monkeypatch.setattr(_parallel, "Parallel", recorded)
+    for run in runs:
+        serial = run()
+        with workers(2):
+            np.testing.assert_allclose(run(), serial, rtol=1e-9, atol=1e-12)
+        assert asked[-1] == 2
+        asked.clear()
 
 
 def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(tmp_path):

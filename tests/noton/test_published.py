@@ -67,7 +67,7 @@ def test_a_table_number_must_be_text():
 
 def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data):
     sample = noton.load_sample()
-    scores = exhibits.scores(sample)
+    scores = exhibits.scores(*exhibits.load_samples())
     expected = [f"Table 1.{n}" for n in range(1, 15)] + [f"Figure 1.{n}" for n in range(1, 7)]
     second_essay = {"Table 2": 13, "Figure 2": 8, "Figure B": 6, "Figure C": 5, "Figure D": 11}
     for prefix, count in (second_essay | {"Figure E": 5, "Table G": 4}).items():

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods._gmm import inverse_root
-from lib.methods._parallel import repeat
+from lib.methods._parallel import one_blas_thread, repeat
 from lib.methods.blp import _moments, _terms
 from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._fit import Fit, Solved, report
@@ -96,7 +95,7 @@ def estimate(
     agents = None if agents is None else _terms.table(agents, "agents")
     tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
 
-    with _threads().limit(limits=1, user_api="blas"):  # idle BLAS threads spin against the markets'
+    with one_blas_thread():  # idle BLAS threads spin against the markets'
         markets = read_markets(products, agents, tastes)
         shares = read_shares(products, markets)
         prices = _terms.price_columns(products, [*linear, *tastes.characteristics])
@@ -133,11 +132,6 @@ def estimate(
         )
         solved = Solved(system, design, criterion, covariance, clusters, searches, attempts)
         return report(solved, errors, small_sample)
-
-
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _roles(

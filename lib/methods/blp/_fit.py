@@ -46,6 +46,11 @@ class Fit(Estimate, Demand):
     starts: pd.DataFrame
     evaluations: int
 
+    @property
+    def weakly_instrumented(self) -> list[str]:
+        """The endogenous terms whose conditional F is below 10."""
+        return _weak_terms(self.first_stage)
+
     def _remarks(self) -> list[str]:
         state, *warnings = super()._remarks()
         if self.overidentification:
@@ -53,6 +58,10 @@ class Fit(Estimate, Demand):
                 f" Objective {self.objective:.2f}; over-identification {self.overidentification}."
             )
         return [state, *warnings]
+
+
+def _weak_terms(first_stage: pd.DataFrame) -> list[str]:
+    return list(first_stage.index[first_stage["conditional F"] < _WEAK])
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,9 +180,9 @@ def _data_warnings(solved: Solved) -> Iterator[str]:
 def _model_warnings(
     solved: Solved, params: pd.Series, std_errors: pd.Series, first_stage: pd.DataFrame
 ) -> Iterator[str]:
-    markets, strength = solved.system.markets, first_stage["conditional F"]
-    if len(weak := strength[strength < _WEAK]):
-        yield f"The instruments are weak (conditional F below {_WEAK}) for {', '.join(weak.index)}."
+    markets = solved.system.markets
+    if weak := _weak_terms(first_stage):
+        yield f"The instruments are weak (conditional F below {_WEAK}) for {', '.join(weak)}."
     if len(lost := std_errors[std_errors.isna()]):
         yield f"No standard error for {', '.join(lost.index)}: the moments are flat there."
     if vague := [n for n in markets.tastes.names if abs(params[n]) < std_errors[n]]:

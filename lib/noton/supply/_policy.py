@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from lib._arrays import Array
+from lib.methods._parallel import spread
 from lib.noton._products import CHARACTERISTICS, COUNTRIES
 from lib.noton.supply._cars import PRODUCERS, YEAR, plant_for
 from lib.noton.supply._sample import Economy
@@ -118,12 +121,12 @@ def _fit(gram: Array, moments: Array, restrict: bool) -> tuple[Array, dict[str, 
 def _rule(
     cars: pd.DataFrame,
     states: pd.DataFrame,
-    plant: str,
     restrict: bool,
     effects: list[str],
     counts: Array,
 ) -> Rule:
     market, at = cars["country"].iloc[0], states.loc[cars["year"]]
+    plant = plant_for(cars["producer"].iloc[0], market)
     rate = (at["rate", market] - at["rate", plant]).to_numpy()[:, None]
     wage = at[[("wage", plant)]].to_numpy()
     logs = np.log(cars[CHARACTERISTICS])
@@ -173,16 +176,17 @@ def fit_rules(
     resampled = np.random.default_rng(seed).multinomial(years, np.full(years, 1 / years), draws)
     counts, result = np.vstack([np.ones(years), resampled]), Rules({}, {})
     sample = economy.frame[economy.frame["in_sample"] & economy.frame["year"].isin(states.index)]
-    for producer in PRODUCERS:
-        for market in COUNTRIES:
-            pair = producer, market
-            cars = sample[(sample["producer"] == producer) & (sample["country"] == market)]
-            if len(cars) < _FEWEST:
-                result.skipped[pair] = f"Too few cars: {len(cars)}, and {_FEWEST} are needed."
-                continue
-            rule = _rule(cars, states, plant_for(*pair), restrict, list(effects), counts)
-            if abs(rule.inertia[0]) < 1:
-                result.rules[pair] = rule
-            else:
-                result.skipped[pair] = f"Explosive: the lag's coefficient is {rule.inertia[0]:.2f}."
+    groups = {}
+    for pair in product(PRODUCERS, COUNTRIES):
+        cars = sample[(sample["producer"] == pair[0]) & (sample["country"] == pair[1])]
+        if len(cars) < _FEWEST:
+            result.skipped[pair] = f"Too few cars: {len(cars)}, and {_FEWEST} are needed."
+        else:
+            groups[pair] = cars
+    task = partial(_rule, states=states, restrict=restrict, effects=list(effects), counts=counts)
+    for pair, rule in zip(groups, spread(task, list(groups.values())), strict=True):
+        if abs(rule.inertia[0]) < 1:
+            result.rules[pair] = rule
+        else:
+            result.skipped[pair] = f"Explosive: the lag's coefficient is {rule.inertia[0]:.2f}."
     return result

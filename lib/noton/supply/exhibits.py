@@ -13,10 +13,10 @@ from lib.noton.supply._costs import estimate_costs
 from lib.noton.supply._forward import simulate_values
 from lib.noton.supply._game import Game, first_stage
 from lib.noton.supply._responses import responses
-from lib.noton.supply._sample import Economy, load_sample
+from lib.noton.supply._sample import Economy
 from lib.scorecard import Score
 
-__all__ = ["load_sample", "outputs", "scores"]
+__all__ = ["outputs", "scores"]
 
 _FACTS = {
     "2.2": "The split of Others among countries differs, and the last row inherits that.",

@@ -8,12 +8,12 @@ import pandas as pd
 from lib._basis import Basis
 from lib.display import Table
 from lib.noton import published
+from lib.noton._tables import numbered_title, recomputed
 from lib.noton.supply import _comparisons
 from lib.noton.supply._costs import CostEstimates
 from lib.noton.supply._game import Game
 from lib.noton.supply._sample import Economy
 from lib.noton.supply._transitions import fit_rates
-from lib.noton.tables import _recomputed, _title
 
 __all__ = ["aggregation", "fact", "first_stage", "headquarters", "second_stage"]
 
@@ -49,13 +49,13 @@ def headquarters() -> Table:
 
 def fact(number: str, economy: Economy) -> Table:
     """Table 2.2, 2.3, 2.7 or 2.9."""
-    title = _title(number, _FACTS)
-    return _recomputed(_comparisons.fact(number, economy.frame), title, economy.basis, "")
+    title = numbered_title(number, _FACTS)
+    return recomputed(_comparisons.fact(number, economy.frame), title, economy.basis, "")
 
 
 def first_stage(number: str, game: Game) -> Table:
     """Table 2.4, 2.5, 2.6 or 2.8."""
-    title, economy = _title(number, _FIRST), game.economy
+    title, economy = numbered_title(number, _FIRST), game.economy
     bases = (economy.basis,) * (number in ("2.6", "2.8")) + (economy.macro_basis, Basis.PRINTED)
     table = Table.comparing(_comparisons.first_stage(number, game), title, bases)
     kept = table.frame.dropna(axis=1, how="all").columns
@@ -88,7 +88,7 @@ def aggregation(economy: Economy) -> Table:
 
 def second_stage(number: str, costs: CostEstimates, economy: Economy) -> Table:
     """One of Tables 2.10 to 2.13, or with the ``"log"`` cost's estimates G.1 to G.4."""
-    title = _title(number, _SECOND)
+    title = numbered_title(number, _SECOND)
     notes = [
         f"{producer} makers are left out. {reason}" for producer, reason in costs.skipped.items()
     ]
