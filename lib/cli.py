@@ -173,12 +173,12 @@ def _fit(arguments: argparse.Namespace) -> int:
         options["progress"] = sys.stderr.isatty()
     with workers(arguments.jobs, arguments.scheduler):
         result = own_data.fit(model, sample.frame, **options)
-    print(_report.as_json(result) if arguments.json else result)
     if arguments.out:
         write_files(
             {arguments.out / name: content for name, content in _report.files(result).items()}
         )
         print(f"Wrote the tables and figures to {arguments.out}", file=sys.stderr)
+    print(_report.as_json(result) if arguments.json else result)
     return 0
 
 

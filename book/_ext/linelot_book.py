@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import subprocess
+import sys
 from collections import Counter
 from html import escape
 from pathlib import Path
@@ -44,6 +45,14 @@ def _set_buttons(app: Sphinx, config: Config) -> None:
         use_repository_button=bool(address),
         launch_buttons=binder if address else {},
     )
+
+
+def _run_notebooks_side_by_side(app: Sphinx, _: Config) -> None:
+    """Jupyter Book has no option for Sphinx's parallel reading, which needs Linux's ``fork``."""
+    if sys.platform == "linux":
+        app.parallel = min(len(os.sched_getaffinity(0)), 4)
+        for pool in ("OPENBLAS", "MKL", "NUMBA"):
+            os.environ.setdefault(f"{pool}_NUM_THREADS", "1")
 
 
 def _raw(html: str) -> nodes.raw:
@@ -120,6 +129,7 @@ class _Sources(SphinxDirective):
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["LINELOT_BUILD"] = "1"  # the notebooks' kernels inherit it
     app.connect("config-inited", _set_buttons)
+    app.connect("config-inited", _run_notebooks_side_by_side)
     app.connect("doctree-read", _fold_solutions, priority=400)  # before the page's contents list
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe)
