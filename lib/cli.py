@@ -10,6 +10,14 @@ __all__ = ["main"]
 
 _CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson", "tsoukalas"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"it must be a whole number, 0 or more, not {text!r}")
+    return int(text)
+
+
 _TERMS = {"nargs": "+", "metavar": "TERM"}
 # The options of each model's estimator that the command line can set.
 _MODEL_OPTIONS: dict[str, dict[str, dict]] = {
@@ -20,20 +28,25 @@ _MODEL_OPTIONS: dict[str, dict[str, dict]] = {
     "bray-mendelson": {
         "draws": {"type": int, "help": "of the bootstrap; default 200"},
         "horizon": {"type": int, "help": "in months; default up to 6"},
-        "seed": {"type": int},
+        "seed": {"type": _seed},
     },
     "tsoukalas": {
         "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
+        "logs": {"action": argparse.BooleanOptionalAction, "help": "default: take logs"},
         "starts": {"type": int, "help": "default 6"},
-        "seed": {"type": int},
+        "seed": {"type": _seed},
     },
     "blp": {
         "linear": _TERMS | {"help": "default: 1 and every numeric column with no other role"},
         "random": _TERMS | {"help": "terms with a random coefficient; default none"},
         "instruments": _TERMS | {"help": "default: demand_instruments0, ..."},
         "absorb": _TERMS | {"help": "columns of fixed effects"},
+        "endogenous": _TERMS | {"help": "terms to instrument, besides prices"},
+        "sigma": {"nargs": "+", "type": float, "help": "a starting value for each random term"},
+        "rho": {"type": float, "help": "a starting value, to nest by nesting_ids"},
+        "errors": {"choices": ["classical", "robust", "clustered"], "help": "default: robust"},
         "starts": {"type": int, "help": "default 1"},
-        "seed": {"type": int},
+        "seed": {"type": _seed},
     },
 }
 
@@ -156,7 +169,6 @@ def _replicate(arguments: argparse.Namespace) -> int:
 
 def _fit(arguments: argparse.Namespace) -> int:
     from lib import own_data
-    from lib._output import write_files
     from lib.methods import workers
     from lib.own_data import _report
 
@@ -174,10 +186,10 @@ def _fit(arguments: argparse.Namespace) -> int:
     with workers(arguments.jobs, arguments.scheduler):
         result = own_data.fit(model, sample.frame, **options)
     if arguments.out:
-        write_files(
-            {arguments.out / name: content for name, content in _report.files(result).items()}
-        )
+        stale = _report.write(result, arguments.out, arguments.file)
         print(f"Wrote the tables and figures to {arguments.out}", file=sys.stderr)
+        if stale:
+            print(f"Warning: not from this fit: {', '.join(stale)}", file=sys.stderr)
     print(_report.as_json(result) if arguments.json else result)
     return 0
 

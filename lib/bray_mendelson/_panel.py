@@ -67,7 +67,8 @@ def split(panel: pd.DataFrame) -> Members:
 
 
 def _nothing_left(skipped: dict[Hashable, str]) -> ValueError:
-    reasons = " ".join(f"{unit}: {reason}" for unit, reason in list(skipped.items())[:5])
+    first_with = {reason: unit for unit, reason in reversed(skipped.items())}
+    reasons = " ".join(f"{unit}: {why}" for why, unit in list(reversed(first_with.items()))[:5])
     return ValueError(f"No unit can be estimated. {reasons or 'The panel has no rows.'}")
 
 
@@ -127,14 +128,15 @@ def _one_unit(
     horizon: int | None,
     shortest: int,
     options: Options,
-) -> Fit | str:
+) -> tuple[Fit | None, str]:
+    """The fit and a note on any months left out, or no fit and the reason."""
     frame, sections = inputs
     try:
         run, note = clean_run(frame, shortest)
         indicators, peers_note = covering(sections, run.index)
-        return fit(design(run, indicators, horizon).signals, options, note, peers_note)
+        return fit(design(run, indicators, horizon).signals, options, note, peers_note), note
     except ValueError as error:
-        return str(error)
+        return None, str(error)
 
 
 def _row(result: Fit, group: Hashable) -> dict[str, object]:
@@ -173,8 +175,8 @@ def estimate_panel(
     task = partial(_one_unit, horizon=horizon, shortest=shortest, options=options)
     outcomes = spread(task, inputs, jobs=jobs, progress=progress, unit="unit")
     results = dict(zip(members.flows, outcomes, strict=True))
-    fits = {unit: result for unit, result in results.items() if isinstance(result, Fit)}
-    skipped = members.unreadable | {u: r for u, r in results.items() if isinstance(r, str)}
+    fits = {unit: result for unit, (result, _) in results.items() if result}
+    skipped = members.unreadable | {u: note for u, (_, note) in results.items() if u not in fits}
     if not fits:
         raise _nothing_left(skipped)
 
@@ -182,9 +184,10 @@ def estimate_panel(
     units = pd.DataFrame.from_dict(rows, "index").rename_axis("unit")
     medians, errors = _bootstrap(fits, units, lambda frame: frame[PARAMETERS].median())
     warnings = [f"{unit} is left out. {reason}" for unit, reason in skipped.items()]
+    warnings += [f"{unit} is trimmed. {note}" for unit in fits if (note := results[unit][1])]
     if warned := sum(bool(result.warnings) for result in fits.values()):
         warnings.append(
-            f"{warned} units have warnings of their own, in fits; "
+            f"{warned} units have warnings of their own; "
             f"{(units['at_bound'] != '').sum()} have an estimate at a bound."
         )
     return PanelFit(

@@ -26,6 +26,7 @@ _FORMS = [
     for form in (
         r"(?P<year>\d{4})_q(?P<quarter>[1-4])",
         r"q(?P<quarter>[1-4])_(?P<year>\d{4})",
+        r"(?P<quarter>[1-4])q_(?P<year>\d{4})",
         r"(?P<year>\d{4})(_m|=)(?P<month>\d\d?)(=(?P<day>\d\d?))?",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)?",
         r"(?P<month>\d\d?)=(?P<year>\d{4})",
@@ -35,15 +36,40 @@ _FORMS = [
         r"(?P<first>\d\d?)=(?P<second>\d\d?)=(?P<year>\d{4}|\d\d)",
     )
 ]
-_EXCEL_ZERO = datetime.date(1899, 12, 30)
+
+
+def _text(cell: object) -> str:
+    return _CLOCK.sub("", " ".join(str(cell).casefold().split()).lstrip("'")).removesuffix(".0")
+
+
+def with_years(cells: pd.DataFrame, period: str) -> pd.DataFrame:
+    """Where ``date`` holds only the month or the quarter, join the column ``year`` to it."""
+    if list(cells.columns).count("year") != 1 or list(cells.columns).count("date") != 1:
+        return cells
+    parts = cells["date"].map(_text)
+    if not parts.str.fullmatch(r"[mq]?\d\d?|[a-z]*").all():
+        return cells
+    if period == "quarter" and parts.str.fullmatch("[1-4]").all():
+        parts = "q" + parts
+    return cells.assign(date=cells["year"].map(_text) + " " + parts).drop(columns="year")
+
+
+def spelled_out(column: pd.Series, period: str, day_zero: datetime.date) -> pd.Series:
+    """Rewrite the forms whose meaning depends on the rest of the column, or on the kind of file."""
+    texts = column.map(_text)
+    if period == "quarter" and texts.str.fullmatch(r"(19|20)\d\d[.:]?[1-4]").all():
+        return texts.str[:4] + "Q" + texts.str[-1]
+    if texts.str.fullmatch(r"\d{4}\.0\d").any():  # as a number, October's 2001.10 loses its zero
+        return texts.str.replace(r"^(\d{4}\.1)$", r"\g<1>0", regex=True)
+    counts = texts[texts.str.fullmatch(r"[1-7]\d{4}")]  # of days, as a spreadsheet stores dates
+    days = counts.map(lambda count: day_zero + datetime.timedelta(int(count)))
+    return column.mask(column.index.isin(days.index), days)
 
 
 @lru_cache(maxsize=10_000)
 def _period(cell: object, frequency: str, day_first: bool) -> pd.Period | None:
     """None if the cell is no date. A quarter stays one, whatever the `frequency`."""
-    text = _CLOCK.sub("", " ".join(str(cell).casefold().split()).lstrip("'")).removesuffix(".0")
-    if re.fullmatch(r"[1-7]\d{4}", text):  # as a spreadsheet counts days
-        return pd.Period(_EXCEL_ZERO + datetime.timedelta(int(text)), frequency)
+    text = _text(cell)
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None:
         return None
@@ -72,7 +98,7 @@ def periods(column: pd.Series, period: str, units: pd.Series, day_first: bool | 
     """The month or quarter of each cell, in a Series indexed by row number.
 
     Of the two orders of day and month, one is taken only if the other gives an impossible date,
-    or puts two rows of one of the `units` in the same period.
+    or puts more rows of one of the `units` in the same period.
     """
     frequency = period[0].upper()
     orders = [False, True] if day_first is None else [day_first]
@@ -90,13 +116,12 @@ def periods(column: pd.Series, period: str, units: pd.Series, day_first: bool | 
         raise ValueError(
             f"Row {row}: {column[row]!r} is not a date like the others. Try 2001-09 or 2001 Q3."
         )
-    distinct = [
-        r for r in valid if not pd.DataFrame({"unit": units, "period": r}).duplicated().any()
-    ]
-    first, *others = distinct or valid
+    repeats = [pd.DataFrame({"unit": units, "period": r}).duplicated().sum() for r in valid]
+    first, *others = (r for r, count in zip(valid, repeats, strict=True) if count == min(repeats))
     if others and (differs := first != others[0]).any():
         row = differs.idxmax()
         raise ValueError(
-            f"Row {row}: {column[row]!r} may have its day or its month first. Say which."
+            f"Row {row}: {column[row]!r} may have its day or its month first. "
+            "Say which (--date-order)."
         )
     return first

@@ -2,10 +2,12 @@
 
 import codecs
 import csv
+import datetime
 import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -25,11 +27,19 @@ _MARKS = [
 
 @dataclass(frozen=True)
 class Grid:
-    """One way to read a file: a sheet of a workbook, or text split at one separator."""
+    """One way to read a file: a sheet of a workbook, or text split at one separator.
+
+    Attributes:
+        first_row: the number by which the user knows it. Stata's headings have none.
+        day_zero: the date from which the file's program counts days.
+    """
 
     rows: Iterator[list[Any]]
     separator: str = ""
     note: str = ""
+    sheet: str = ""
+    first_row: int = 1
+    day_zero: datetime.date = datetime.date(1899, 12, 30)
 
 
 def grids(path: Path, encoding: str | None, sheet: str | None) -> list[Grid]:
@@ -48,16 +58,19 @@ def grids(path: Path, encoding: str | None, sheet: str | None) -> list[Grid]:
         raise ValueError(
             f"It cannot be read as {'a workbook' if is_workbook else 'a Stata file'}: {error}"
         ) from None
+    if not is_workbook:
+        return [Grid(_rows(frames[""]), first_row=0, day_zero=datetime.date(1960, 1, 1))]
     if sheet is not None and sheet not in frames:
         raise ValueError(f"There is no sheet {sheet!r}. The sheets are {list(frames)}.")
     return [
-        Grid(
-            iter(frame.astype(object).where(frame.notna(), "").to_numpy().tolist()),
-            note=f"Read the sheet {name!r}." * (len(frames) > 1),
-        )
+        Grid(_rows(frame), note=f"Read the sheet {name!r}." * (len(frames) > 1), sheet=name)
         for name, frame in frames.items()
         if sheet in (None, name)
     ]
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
+    return iter(frame.astype(object).where(frame.notna(), "").to_numpy().tolist())
 
 
 def _sheets(content: bytes) -> dict[str, pd.DataFrame]:
@@ -70,7 +83,14 @@ def _sheets(content: bytes) -> dict[str, pd.DataFrame]:
 
 
 def _stata(content: bytes) -> pd.DataFrame:
-    frame = pd.read_stata(io.BytesIO(content)).astype(object)
+    """Value labels replace their codes, but a dummy stays a number."""
+    frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+    with suppress(ValueError):  # two codes have one label, so only the codes tell them apart
+        labelled = pd.read_stata(io.BytesIO(content))
+        for name in labelled.select_dtypes("category"):
+            if name in ("unit", "group") or not frame[name].dropna().isin([0, 1]).all():
+                frame[name] = labelled[name]
+    frame = frame.astype(object)
     return pd.concat([pd.DataFrame([frame.columns], columns=frame.columns), frame])
 
 

@@ -1,7 +1,8 @@
 """Numbers as people write them. A column is a Series of cells, indexed by their row numbers."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Mapping
 from numbers import Real
 
 import numpy as np
@@ -33,29 +34,62 @@ def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and cell.strip().casefold() in _MISSING
 
 
-def looks_numeric(column: pd.Series) -> bool:
-    """Whether most of its cells that are not missing are numbers."""
-    verdicts = [
-        any(form.fullmatch(_tidy(cell)) for form in _FORMS.values())
-        if isinstance(cell, str)
-        else isinstance(cell, Real)
-        for cell in column
-        if not is_missing(cell)
-    ]
-    return 2 * sum(verdicts) > len(verdicts)
+def _marks(cell: object) -> list[str]:
+    """The decimal marks under which a cell of text is a number."""
+    text = _tidy(cell) if isinstance(cell, str) else ""
+    return [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
 
 
-def decimal_mark(cells: Iterable[object]) -> str | None:
-    """The mark of the first cell that can be read in only one way."""
-    for cell in cells:
-        if isinstance(cell, str):
-            text = _tidy(cell)
-            if len(marks := [mark for mark, form in _FORMS.items() if form.fullmatch(text)]) == 1:
-                return marks[0]
-    return None
+def is_number(cell: object) -> bool:
+    return isinstance(cell, Real) or bool(_marks(cell))
 
 
-def numbers(column: pd.Series, mark: str | None) -> pd.Series:
+def are_numbers(column: pd.Series) -> bool:
+    """Whether nearly all of its cells are, so that the rest are slips and not names."""
+    verdicts = [is_number(cell) for cell in column if not is_missing(cell)]
+    return sum(verdicts) > 0.9 * len(verdicts)
+
+
+def _is_ambiguous(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_EITHER.fullmatch(_tidy(cell)))
+
+
+def read_columns(
+    columns: Mapping[str, pd.Series], mark: str | None, usual: str | None
+) -> pd.DataFrame:
+    """Each column as floats. Unless a decimal `mark` is given, the cells must settle it.
+
+    A cell such as 1,234 is read only if all the cells that have just one reading agree. Where there
+    are none, or so few that they may be slips, the mark is the `usual` one for the file, if any.
+    """
+    if mark:
+        return pd.DataFrame({name: _numbers(column, mark) for name, column in columns.items()})
+    proofs = {
+        name: Counter(marks[0] for marks in map(_marks, column) if len(marks) == 1)
+        for name, column in columns.items()
+    }
+    doubts = {name: sum(map(_is_ambiguous, column)) for name, column in columns.items()}
+    proved = sum(proofs.values(), Counter())
+    if proved.keys() <= {usual}:
+        mark = usual
+    elif len(proved) == 1 and 50 * proved.total() >= sum(doubts.values()):
+        (mark,) = proved
+    if mark is None and proved and any(doubts.values()):
+        raise _conflict(columns, min(proved, key=proved.__getitem__))
+    commonest = {name: max(own, key=own.__getitem__, default=None) for name, own in proofs.items()}
+    return pd.DataFrame({n: _numbers(c, mark or commonest[n]) for n, c in columns.items()})
+
+
+def _conflict(columns: Mapping[str, pd.Series], odd: str) -> ValueError:
+    cells = ((name, *item) for name, column in columns.items() for item in column.items())
+    name, row, cell = next(found for found in cells if _marks(found[-1]) == [odd])
+    return ValueError(
+        f"Row {row}, column {name!r}: {cell!r} has {odd!r} as its decimal mark, which other cells "
+        "may use for thousands. Mend it, or give the mark (--decimal)."
+    )
+
+
+def _numbers(column: pd.Series, mark: str | None) -> pd.Series:
     """Floats, with NaN for a missing value. Without a decimal `mark`, 1,234 is an error."""
 
     def read(row: int, cell: object) -> float:
@@ -63,10 +97,10 @@ def numbers(column: pd.Series, mark: str | None) -> pd.Series:
             return np.nan
         text, place = _tidy(str(cell)), f"Row {row}, column {column.name!r}"
         point = (mark or ".") if isinstance(cell, str) else "."
-        if mark is None and isinstance(cell, str) and _EITHER.fullmatch(text):
+        if mark is None and _is_ambiguous(cell):
             raise ValueError(
                 f"{place}: {cell!r} may hold a decimal mark or a thousands separator. "
-                "Give the decimal mark."
+                "Give the decimal mark (--decimal)."
             )
         if not _FORMS[point].fullmatch(text):
             raise ValueError(

@@ -10,9 +10,10 @@ from lib.tsoukalas import published
 
 
 def _blanchard() -> pd.DataFrame:
+    """Cost shocks are large, since two-step standard errors are about right only then."""
     process = blanchard.SalesProcess([[[0.8]]], [[30.0**2]])
-    frame = blanchard.simulate(blanchard.Costs(3, 0.98, 1, 0.05), process, 360, noise=10, seed=0)
-    months = pd.period_range("1990-01", periods=len(frame), freq="M", name="date")
+    frame = blanchard.simulate(blanchard.Costs(3, 0.98, 1, 0.25), process, 600, noise=60, seed=0)
+    months = pd.period_range("1970-01", periods=len(frame), freq="M", name="date")
     return (frame[["sales", "inventory"]] + [500, 1500]).set_axis(months).round(1).reset_index()
 
 
@@ -50,7 +51,7 @@ def _blp() -> pd.DataFrame:
 def example(model: str) -> pd.DataFrame:
     """Simulated data in the layout that `read` expects for `model`.
 
-    The truths are: for Blanchard a = 3, c = 1 and d = 0.05; for Bray and Mendelson
+    The truths are: for Blanchard a = 3, c = 1 and d = 0.25; for Bray and Mendelson
     `random_firm` 0 to 5; for Tsoukalas his Table F; and for BLP a logit with a constant of -1,
     prices -1.5 and size 2.
     """

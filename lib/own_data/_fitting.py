@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from lib import blanchard, bray_mendelson, tsoukalas
-from lib.data._user import tidy_heading
+from lib.data._layout import tidy_heading
 from lib.methods import Estimate, blp
 from lib.own_data._reading import check_model
 
@@ -21,36 +22,58 @@ def _blanchard(data: pd.DataFrame, **options: Any) -> Estimate:
     return blanchard.estimate(data, **options)
 
 
+def _tidy(terms: Sequence[str]) -> list[str]:
+    return [tidy_heading(term) for term in ([terms] if isinstance(terms, str) else terms)]
+
+
+def _default_terms(products: pd.DataFrame, taken: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Of the columns with no other role: those that enter utility, and those that cannot."""
+    others = [name for name in products if name not in taken and not name.endswith("_ids")]
+    numbers = products[others].select_dtypes("number")
+    usable = [name for name in numbers if "_instruments" not in name]
+    return usable, [name for name in others if name not in usable]
+
+
 def _blp(
     products: pd.DataFrame,
     linear: Sequence[str] | None = None,
     random: Sequence[str] = (),
     instruments: Sequence[str] | None = None,
     absorb: Sequence[str] = (),
+    endogenous: Sequence[str] = (),
     **options: Any,
 ) -> Estimate:
-    def tidy(terms: Sequence[str]) -> list[str]:
-        return [tidy_heading(term) for term in terms]
-
-    random, absorb = tidy(random), tidy(absorb)
+    random, absorb, notes = _tidy(random), _tidy(absorb), []
     if instruments is None:
-        instruments = [name for name in products if re.fullmatch(r"demand_instruments\d+", name)]
-    if not (instruments := tidy(instruments)):
+        instruments = [name for name in products if re.fullmatch(r"demand_instruments_?\d+", name)]
+    if not (instruments := _tidy(instruments)):
         raise ValueError(
-            "Prices need instruments. Name them, or head them demand_instruments0, ..."
+            "Prices need instruments. Name them (--instruments), or head them "
+            "demand_instruments0, ..."
         )
     if linear is None:
-        others = products.select_dtypes("number").columns.difference(
-            ["shares", *instruments, *absorb], sort=False
-        )
-        linear = ["1"] * (not absorb) + [name for name in others if "_instruments" not in name]
+        usable, left_out = _default_terms(products, ["shares", *instruments, *absorb])
+        linear = usable if absorb else ["1", *usable]
+        if left_out:
+            notes.append(f"These columns are not in utility: {', '.join(left_out)}.")
     agents = None
     if random:
-        agents = blp.draw_agents(
-            products["market_ids"], len(random), _AGENTS, seed=options.get("seed", 0)
-        )
-        options = {"sigma": [0.5] * len(random)} | options
-    return blp.estimate(products, agents, tidy(linear), random, instruments, absorb, **options)
+        seed = options.get("seed", 0)
+        agents = blp.draw_agents(products["market_ids"], len(random), _AGENTS, seed=seed)
+        spreads = products.select_dtypes("number").std()
+        sigma = 0.5 / spreads[spreads > 0].reindex(random, fill_value=1.0)  # in any units
+        options = {"sigma": sigma.to_list()} | options
+    result = blp.estimate(
+        products,
+        agents,
+        _tidy(linear),
+        random,
+        instruments,
+        absorb,
+        endogenous=_tidy(endogenous),
+        **options,
+    )
+    return replace(result, warnings=(*result.warnings, *notes))
 
 
 def fit(model: str, data: pd.DataFrame, **options: Any) -> Estimate:

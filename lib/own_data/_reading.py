@@ -6,7 +6,8 @@ import pandas as pd
 
 from lib._basis import Basis
 from lib.data import Sample
-from lib.data._user import FileOptions, Layout, read_table
+from lib.data._layout import FileOptions, Layout
+from lib.data._user import read_table
 
 _MONTHLY = Layout([["sales"], ["inventory", "production"]], ["exports"], ["unit", "group"], "month")
 _QUARTERLY = ["input_inventory", "output_inventory", "sales", "materials_price", "wage"]
@@ -31,6 +32,23 @@ def _require(table: pd.DataFrame) -> None:
         raise ValueError(f"Row {row}: {missing.loc[row].idxmax()!r} is missing.")
 
 
+def _repeated(keys: pd.DataFrame) -> list[int]:
+    """The numbers of the first rows that have the same keys, if any do."""
+    groups = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    return list(groups.index[groups.isin(groups[groups.duplicated()].iloc[:1])])
+
+
+def _products(table: pd.DataFrame) -> pd.DataFrame:
+    _require(table[["market_ids", "shares", "prices"]])
+    named = "product_ids" in table and table["product_ids"].notna().all()
+    if rows := _repeated(table[["market_ids", "product_ids"]] if named else table):
+        raise ValueError(
+            f"Rows {rows[0]} and {rows[1]} are the same product in the same market. "
+            "If they are not, give them different product_ids."
+        )
+    return table.rename_axis("row")
+
+
 def _choose(table: pd.DataFrame, unit: str | None, several: bool) -> pd.DataFrame:
     names = list(table["unit"].unique()) if "unit" in table else []
     listed = f"{names[:10]}{' and more' * (len(names) > 10)}"
@@ -40,7 +58,9 @@ def _choose(table: pd.DataFrame, unit: str | None, several: bool) -> pd.DataFram
         table = table[table["unit"] == unit]
     elif len(names) > 1:
         if not several:
-            raise ValueError(f"This model takes one unit at a time. Choose among {listed}.")
+            raise ValueError(
+                f"This model takes one unit at a time. Choose (--unit) among {listed}."
+            )
         return table
     return table.drop(columns=["unit", "group"], errors="ignore")
 
@@ -65,23 +85,25 @@ def _unbroken(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def _series(table: pd.DataFrame, model: str, unit: str | None, notes: list[str]) -> pd.DataFrame:
-    _require(table.filter(["unit", "group"]))
+    _require(table.filter(["unit"]))
     table = _choose(table, unit, several=model == "bray-mendelson")
-    for name in ("exports", "production", "inventory"):  # an optional column that was left blank
-        if (
-            name in table
-            and table[name].isna().all()
-            and (name == "exports" or {"production", "inventory"} <= set(table))
-        ):
-            table = table.drop(columns=name)
+    _require(table.filter(["group"]))
+    if "exports" in table and table["exports"].isna().all():
+        table = table.drop(columns="exports")
     if {"production", "inventory"} <= set(table):
-        notes.append("Production is derived from inventory, and the file's own column is not used.")
-        table = table.drop(columns="production")
+        unused = (
+            "inventory"
+            if table["inventory"].count() < table["production"].count()
+            else "production"
+        )
+        notes.append(f"Inventory and production imply each other, so {unused} is not used.")
+        table = table.drop(columns=unused)
     keys = table.filter(["unit", "date"])
-    if (again := keys.duplicated()).any():
-        row = again.idxmax()
-        first = (keys == keys.loc[row]).all(axis=1).idxmax()
-        raise ValueError(f"Rows {first} and {row} have the same date, {keys.loc[row, 'date']}.")
+    if rows := _repeated(keys):
+        raise ValueError(
+            f"Rows {rows[0]} and {rows[1]} have the same date, {keys.loc[rows[0], 'date']}. "
+            f"This model takes one row for each {_LAYOUTS[model].period}."
+        )
     table = table.sort_values(list(keys))
     table = table if "unit" in table else _unbroken(table, notes)
     return table.drop(columns="date").set_axis(pd.PeriodIndex(list(table["date"]), name="date"))
@@ -102,11 +124,7 @@ def read(
     check_model(model)
     try:
         table, notes = read_table(path, _LAYOUTS[model], options)
-        if model == "blp":
-            _require(table[["market_ids", "shares", "prices"]])
-            frame = table.rename_axis("row")
-        else:
-            frame = _series(table, model, unit, notes)
+        frame = _products(table) if model == "blp" else _series(table, model, unit, notes)
     except ValueError as error:
         raise ValueError(f"{Path(path).name}: {error}") from None
     span = "" if model == "blp" else f", {frame.index.min()} to {frame.index.max()}"

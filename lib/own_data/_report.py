@@ -1,15 +1,32 @@
 """What ``linelot fit`` prints and writes."""
 
 import json
+import warnings
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from lib import blanchard, bray_mendelson, tsoukalas
 from lib._basis import Basis
+from lib._output import write_files
 from lib.bray_mendelson import figures as bray_figures
 from lib.display import Chart, Panel, Picture, Table, new_figure
 from lib.methods import Estimate
+
+_OCCASIONAL = ["units.csv", "units.tex", "behaviour.png"]
+_PAGE_COLUMNS = ["group", "alpha", "beta", "phi", "psi", "difference PV"]
+
+
+def _units(result: bray_mendelson.PanelFit) -> pd.DataFrame:
+    return result.units.assign(warnings=[" ".join(fit.warnings) for fit in result.fits.values()])
+
+
+def _decimals(numbers: pd.DataFrame) -> int:
+    """Enough to show two digits of the smallest."""
+    smallest = numbers.abs().where(numbers != 0).min(axis=None)
+    return 4 if np.isnan(smallest) else int(np.clip(1 - np.floor(np.log10(smallest)), 4, 12))
 
 
 def as_json(result: Estimate) -> str:
@@ -26,7 +43,7 @@ def as_json(result: Estimate) -> str:
         "warnings": list(result.warnings),
     }
     if isinstance(result, bray_mendelson.PanelFit):
-        record |= {"units": plain(result.units), "skipped": plain(result.skipped)}
+        record |= {"units": plain(_units(result)), "skipped": plain(result.skipped)}
     return json.dumps(record, indent=2)
 
 
@@ -37,13 +54,16 @@ def _intervals(result: Estimate) -> Picture:
     axes.set_yticks(places, result.params.index, parse_math=False)
     axes.set(xlabel="Estimate, with a 95% interval where there is one", ylabel="Parameter")
     axes.invert_yaxis()
-    return Picture(figure, result.title, Basis.OWN)
+    doubt = ". Read its warnings" if result.warnings else ""
+    return Picture(
+        figure, result.title + (doubt if result.converged else ". NOT CONVERGED"), Basis.OWN
+    )
 
 
 def _behaviour(result: Estimate) -> Picture | None:
     """What the estimates imply, where a figure can show it."""
     if isinstance(result, bray_mendelson.PanelFit):
-        return bray_figures.exhibit_6(result, Basis.OWN)
+        return replace(bray_figures.exhibit_6(result, Basis.OWN), title="The estimated matrices")
     try:
         if isinstance(result, blanchard.Fit):
             costs = blanchard.Costs(b=result.b, **result.params[["a", "c", "d"]])
@@ -60,24 +80,33 @@ def _behaviour(result: Estimate) -> Picture | None:
 
 
 def files(result: Estimate) -> dict[str, bytes]:
-    state = "Converged." if result.converged else "NOT CONVERGED."
-    note = " ".join([state, *result.warnings])
-    tables = {
-        "summary": Table(
-            result.summary().rename_axis("parameter"), result.title, Basis.OWN, note, 4
-        )
+    """Each file's contents, by its name."""
+    note = " ".join(["Converged." if result.converged else "NOT CONVERGED.", *result.warnings])
+    frame = result.summary().rename_axis("parameter")
+    decimals = dict.fromkeys(frame, _decimals(frame.drop(columns="t"))) | {"t": 2}
+    summary = Table(frame, result.title, Basis.OWN, note, decimals)
+    texts = {
+        "result.json": as_json(result),
+        "summary.csv": summary.to_csv(),
+        "summary.tex": summary.to_latex(),
     }
     if isinstance(result, bray_mendelson.PanelFit):
-        tables["units"] = Table(result.units, "Each unit's estimates", Basis.OWN)
-    written = {
-        "result.json": as_json(result).encode(),
-        "estimates.png": _intervals(result).to_png(),
-    }
-    for name, table in tables.items():
-        written |= {
-            f"{name}.csv": table.to_csv().encode(),
-            f"{name}.tex": table.to_latex().encode(),
-        }
+        units = Table(_units(result), "Each unit's estimates", Basis.OWN)
+        for_a_page = replace(units, frame=units.frame[_PAGE_COLUMNS])
+        texts |= {"units.csv": units.to_csv(), "units.tex": for_a_page.to_latex()}
+    written = {name: text.encode() for name, text in texts.items()}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables have such labels whole
+        written["estimates.png"] = _intervals(result).to_png()
     if behaviour := _behaviour(result):
         written["behaviour.png"] = behaviour.to_png()
     return written
+
+
+def write(result: Estimate, folder: Path, source: Path) -> list[str]:
+    """Returns the names of any files in `folder` that an earlier fit left, and this one lacks."""
+    contents = files(result)
+    if any((folder / name).resolve() == source.resolve() for name in contents):
+        raise ValueError(f"The results would overwrite {source}. Choose another folder.")
+    write_files({folder / name: content for name, content in contents.items()})
+    return [name for name in _OCCASIONAL if name not in contents and (folder / name).exists()]

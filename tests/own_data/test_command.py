@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -27,14 +28,13 @@ def test_the_example_files_are_the_simulations(model):
 @pytest.mark.parametrize(
     ("model", "truth"),
     [
-        ("blanchard", {"a": 3, "c": 1, "d": 0.05}),
+        ("blanchard", {"a": 3, "c": 1, "d": 0.25}),
         ("tsoukalas", {"alpha": 1.37, "theta": 1.04, "phi": 2}),
         ("blp", {"1": -1, "prices": -1.5, "size": 2}),
     ],
 )
 def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
-    honest = ["--method", "fiml"] * (model == "blanchard")  # two-step errors are too small
-    result = fit(capsys, model, EXAMPLES / f"{model}.csv", "--out", tmp_path, *honest)
+    result = fit(capsys, model, EXAMPLES / f"{model}.csv", "--out", tmp_path)
     assert result["converged"]
     for name, value in truth.items():
         assert abs(result["params"][name] - value) < 3 * result["std_errors"][name]
@@ -68,3 +68,33 @@ def test_bad_input_is_a_message_and_output_is_whole_or_absent(capsys, tmp_path):
     assert cli.main(["fit", "blp", str(EXAMPLES / "blp.csv"), "--out", str(tmp_path)]) == 1
     assert capsys.readouterr().err.count("linelot: ") == 3
     assert [path.name for path in tmp_path.iterdir()] == ["summary.tex"]
+
+
+def test_a_trimmed_unit_is_named_and_a_later_fit_points_out_its_files(capsys, tmp_path):
+    own_data.example("bray-mendelson").drop(index=150).to_csv(tmp_path / "a.csv", index=False)
+    result = fit(capsys, "bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
+    assert result["warnings"][0].startswith("Model 1 is trimmed. There is a gap")
+    assert "a gap" in result["units"]["Model 1"]["warnings"]
+    assert cli.main(["fit", "blp", str(EXAMPLES / "blp.csv"), "--out", str(tmp_path)]) == 0
+    assert "not from this fit: units.csv, units.tex, behaviour.png" in capsys.readouterr().err
+
+
+def test_the_results_never_overwrite_the_data(tmp_path):
+    mine = shutil.copy(EXAMPLES / "blp.csv", tmp_path / "summary.csv")
+    assert cli.main(["fit", "blp", str(mine), "--out", str(tmp_path)]) == 1
+    assert mine.read_bytes() == (EXAMPLES / "blp.csv").read_bytes()
+
+
+def test_demand_can_be_fitted_in_any_units_and_names_what_it_leaves_out(capsys, tmp_path):
+    products = own_data.example("blp").assign(colour="red")
+    products = products.assign(demand_instruments2=products["demand_instruments0"] ** 2)
+    results = []
+    for scale in (1, 10_000):
+        products.assign(prices=scale * products["prices"]).to_csv(tmp_path / "a.csv", index=False)
+        results.append(
+            fit(capsys, "blp", tmp_path / "a.csv", "--random", "prices", "--out", tmp_path)
+        )
+    small, large = (result["params"]["prices"] for result in results)
+    assert 10_000 * large == pytest.approx(small, rel=1e-3)
+    assert "These columns are not in utility: colour." in results[1]["warnings"]
+    assert f"{-large:.6f}"[:-1] in (tmp_path / "summary.tex").read_text()

@@ -52,6 +52,21 @@ VARIANTS = {
     "titles and notes": "\n".join(
         ["Our plant", ",,", HEAD, *ROWS[:5], "", HEAD, *ROWS[5:], "Source: us"]
     ),
+    "totals and source": "\n".join([HEAD, *ROWS, "Total,2,4", "Source: BEA, table 7.2"]),
+    "comment": "\n".join([HEAD, *ROWS[:2], "# revised, twice", *ROWS[2:]]),
+    "year and month": CLEAN.assign(Year=MONTHS.year, Month=MONTHS.month).to_csv(index=False),
+    "year and name": CLEAN.assign(year=MONTHS.year, month=MONTHS.strftime("%b")).to_csv(
+        index=False
+    ),
+    "day counts": CLEAN.assign(
+        date=(MONTHS.to_timestamp() - pd.Timestamp("1899-12-30")).days
+    ).to_csv(index=False),
+    "as decimals": CLEAN.assign(date=(MONTHS.year + MONTHS.month / 100).round(2)).to_csv(
+        index=False
+    ),
+    "note on two lines": CLEAN.assign(note="strike,\nthen snow").to_csv(),
+    "blank group": CLEAN.assign(group="").to_csv(),
+    "blank production": CLEAN.assign(production="").to_csv(),
     "newest first": "\n".join([HEAD, *ROWS[::-1]]),
     "fred": "\n".join([HEAD, "2000-10,.,5", *ROWS, "2002-02,7,."]),
     **{
@@ -80,7 +95,9 @@ def test_excel_and_stata_files_give_the_clean_table(tmp_path):
         pd.DataFrame(["Notes"]).to_excel(book, sheet_name="About")
         CLEAN.to_timestamp().to_excel(book, sheet_name="Data", startrow=3, startcol=1)
     CLEAN.to_timestamp().to_stata(tmp_path / "a.dta", convert_dates={"date": "tm"})
-    for name in ("a.xlsx", "a.dta"):
+    days = (MONTHS.to_timestamp() - pd.Timestamp("1960-01-01")).days
+    CLEAN.assign(date=days).to_stata(tmp_path / "days.dta", write_index=False)
+    for name in ("a.xlsx", "a.dta", "days.dta"):
         assert_clean(own_data.read("blanchard", tmp_path / name).frame)
 
 
@@ -91,7 +108,7 @@ def test_a_mapped_heading_takes_the_place_of_one_with_the_models_name(read):
 
 def test_quarters(read):
     frame = own_data.example("tsoukalas")
-    for form in ("%Y Q%q", "Q%q-%Y", "%Y-%m-01"):
+    for form in ("%Y Q%q", "Q%q-%Y", "%Y-%m-01", "%qQ%Y", "%Y:%q", "%Y.%q", "%Y%q"):
         text = frame.assign(date=[date.strftime(form) for date in frame["date"]]).to_csv(
             index=False
         )
@@ -120,6 +137,11 @@ def with_row(row):
         ("date,sales,inventory\n01/02/2001,1,5\n", "Row 2.*day or its month first"),
         ("date,sales,Sales,inventory\n2001-01,1,2,3", "Two columns are headed 'sales'"),
         ("date,unit,sales,inventory\n2001-01,a,2,3\n2001-01,b,2,3", "one unit at a time"),
+        (f'{HEAD}\n2001-01,"1,234",2.5\n2001-02,"1,98",2.6', "Row 3.*'1,98' has ','"),
+        (f'{HEAD}\n2001-01,"1,98",5' + '\n2001-02,"1,234",5' * 60, "Row 2.*'1,98' has ','"),
+        (f'{HEAD},note\n2001-01,1,2,"strike\n2001-02,1,2,', "Row 2 opens a quote"),
+        (f"{HEAD},note\n2001-01,990,800,\n2001-02,1,234,810,", "Row 3 has more cells"),
+        (HEAD + "".join(f"\n{m}/1/2001,1,2" for m in (1, 2, 3, 3)), "Rows 4 and 5 have the same"),
         (b"PK\x03\x04broken", "cannot be read as a workbook"),
         (b"\x89PNG" + bytes(range(256)), "not a CSV"),
     ],
@@ -138,6 +160,48 @@ def test_options_settle_what_is_ambiguous(read):
 def test_labels_stay_as_they_were_written(read):
     text = "date,unit,sales,inventory\n2001-01,007,2,3\n2001-01,NA,2,3"
     assert list(read(text, "bray-mendelson")["unit"]) == ["007", "NA"]
+
+
+def test_a_unit_whose_name_looks_like_a_comment_is_kept(read):
+    text = "unit,date,sales,inventory\n# 1,2001-01,1,2\nB,2001-01,3,4"
+    assert list(read(text, "bray-mendelson")["unit"]) == ["# 1", "B"]
+
+
+def test_the_fuller_of_production_and_inventory_is_used(read):
+    frame = read(f"{HEAD},production\n2001-01,1,,3\n2001-02,1,,3\n2001-03,1,2,4")
+    assert list(frame["production"]) == [3, 3, 4]
+
+
+def test_a_column_that_is_not_used_is_named_and_cannot_be_mapped(read, tmp_path):
+    with pytest.raises(ValueError, match=r"no column 'export'.*exports"):
+        read(CLEAN.assign(Export=1).to_csv(), columns={"export": "Export"})
+    assert "not used: export." in own_data.read("blanchard", tmp_path / "mine.csv").description
+
+
+PRODUCTS = "market_ids,shares,prices,air,quarter,model\n1,.1,2,True,1,205\n1.0,.2,3,FALSE,1,Golf"
+
+
+def test_products_keep_their_columns_and_their_markets(read, tmp_path):
+    frame = read(PRODUCTS, "blp")
+    expected = {
+        "market_ids": ["1", "1"],
+        "air": [1, 0],
+        "quarter": [1, 1],
+        "model": ["205", "Golf"],
+    }
+    assert frame[list(expected)].to_dict("list") == expected
+    labels = {"air": {0: "no", 1: "yes"}}
+    frame.astype({"air": int}).to_stata(tmp_path / "a.dta", value_labels=labels)
+    assert list(own_data.read("blp", tmp_path / "a.dta").frame["air"]) == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [("1,.1,2,True,1,205", "Rows 2 and 4 are the same"), (".,.1,2,True,1,9", "Row 4.*missing")],
+)
+def test_a_repeated_or_homeless_product_is_refused(read, row, message):
+    with pytest.raises(ValueError, match=message):
+        read(f"{PRODUCTS}\n{row}", "blp")
 
 
 def test_a_large_file_is_refused(read, monkeypatch):
