@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -56,6 +58,16 @@ def test_is_committed_clean_and_listed_with_three_solved_exercises(path):
         assert cell.metadata["jp-MarkdownHeadingCollapsed"] and "solution" in cell.metadata.tags
     folded = [cell.source for cell in cells(path) if "solution" in cell.metadata.get("tags", [])]
     assert not re.search(r"^### ", "\n".join(folded), re.M), "a question is inside a solution"
+
+
+@each_notebook
+@pytest.mark.parametrize("left_out", ["check", "solution"])
+def test_no_code_needs_a_cell_that_a_reader_may_not_have(path, left_out):
+    code = [c for c in cells(path) if c.cell_type == "code"]
+    kept = "\n".join(c.source for c in code if left_out not in c.metadata.get("tags", []))
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
+    result = subprocess.run(command, input=kept, capture_output=True, encoding="utf-8")
+    assert result.returncode == 0, result.stdout
 
 
 def quotations(source):

@@ -1,5 +1,6 @@
 """The paper's tables. Where it used Ward's data, ours stand beside its printed numbers."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -63,7 +64,10 @@ def example() -> Table:
 def exhibit_3(panel: pd.DataFrame, basis: Basis) -> Table:
     ours = _summaries.sample_statistics(panel)
     note = "Ours are in millions of dollars, and the paper's in vehicles."
-    return _stacked((ours, ours[:0]), _printed(3), "Exhibit 3. The sample", basis, note, decimals=0)
+    table = _stacked(
+        (ours, ours[:0]), _printed(3), "Exhibit 3. The sample", basis, note, decimals=0
+    )
+    return replace(table, frame=table.frame.astype(float))
 
 
 def exhibit_4(fit: PanelFit, basis: Basis) -> Table:

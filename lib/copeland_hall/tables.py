@@ -16,6 +16,10 @@ from lib.display import Table
 __all__ = ["operations", "searches", "table_6", "table_7", "table_8", "table_9", "table_10"]
 
 _BOTH = (Basis.PRINTED, Basis.SIMULATED)
+_KEY = (
+    "r is the interest rate, gamma the cost of materials, tau and psi the tax, rho and "
+    "sigma_omega the shock, upsilon the cost of a layoff, and w1 the wage."
+)
 _UNITS = {"gamma": ("gamma ÷ 1,000", 0.001), "sigma_omega": ("sigma_omega × 1,000", 1000.0)}
 
 
@@ -57,7 +61,7 @@ def _searches(
         for s in each
         if s not in shared
     ]
-    note = " ".join(["Standard errors in brackets.", *shared, *own])
+    note = "\n".join([" ".join(["Standard errors in brackets.", _KEY, *shared]), *own])
     return Table(_readable(values), title, basis, note, 3, std_errors=_readable(errors))
 
 

@@ -1,6 +1,5 @@
 """Tables and figures that say what they stand on."""
 
-import io
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,11 +7,10 @@ from html import escape
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from lib._basis import Basis
 from lib.display import _latex
-from lib.display._style import to_png
+from lib.display._style import captioned_png, to_png
 from lib.scorecard import Comparison
 
 Bases = Basis | tuple[Basis, ...]
@@ -41,6 +39,12 @@ def describe(figure: Figure, title: str) -> str:
         if axes.get_xlabel() and axes.get_ylabel()
     ]
     return "; ".join([title, *dict.fromkeys(panels)])
+
+
+def _label(label: object) -> str:
+    """A long label may wrap on a phone, so that it leaves room for the numbers."""
+    text = escape(str(label))
+    return f'<span class="ll-long">{text}</span>' if len(text) > 24 else text
 
 
 def _framed(title: str, basis: Bases, body: str, note: str) -> str:
@@ -78,11 +82,15 @@ class Table:
             pairs = {c: pd.DataFrame({"ours": ours[c], "paper": printed[c]}) for c in printed}
             return pd.concat(pairs, axis=1)
 
-        frame = side_by_side(comparison.ours, comparison.printed)
-        digits = {column: comparison.decimals + (column[-1] == "ours") for column in frame}
+        frame = side_by_side(comparison.ours, comparison.printed).astype(float)
+        # One more digit shows how near a miss is. Counts and far misses have no use for it.
+        are_counts = (frame.fillna(0) % 1 == 0).all(axis=None)
+        is_near = comparison.largest_gap < 100 * 10.0**-comparison.decimals
+        fine = comparison.decimals + int(is_near and not are_counts)
+        digits = {c: fine if c[-1] == "ours" else comparison.decimals for c in frame}
         summary = (
             f"{comparison.cells_matched} of {comparison.cells} legible cells match to the printed "
-            f"rounding; the largest gap is {comparison.largest_gap:.{comparison.decimals + 1}f}."
+            f"rounding; the largest gap is {comparison.largest_gap:.{fine}f}."
         )
         far = comparison.beyond_tolerance
         if far.any(axis=None):
@@ -119,7 +127,7 @@ class Table:
             cells = cells.mask(self.marked, "<mark>" + cells + "</mark>")
         for axis in (0, 1):
             names = [name and escape(str(name)) for name in cells.axes[axis].names]
-            cells = cells.rename(lambda label: escape(str(label)), axis=axis)
+            cells = cells.rename(_label, axis=axis)
             cells = cells.rename_axis(names, axis=axis)
         if cells.columns.names == [None] and cells.index.nlevels == 1:  # saves a header row
             cells = cells.rename_axis(index=None, columns=cells.index.name)
@@ -166,12 +174,5 @@ class Picture:
         return _framed(self.title, self.basis, image, self.note)
 
     def to_png(self) -> bytes:
-        """With the title and the basis written on the image, so that they travel with it."""
-        label = f"{self.title}\n[{'; '.join(bases(self.basis))}]"
-        stamp = self.figure.add_artist(Text(0.01, 1.02, label, size=9, parse_math=False))
-        buffer = io.BytesIO()
-        try:
-            self.figure.savefig(buffer, format="png", dpi=200, bbox_inches="tight")
-        finally:
-            stamp.remove()
-        return buffer.getvalue()
+        """With the title, the basis and the note written on the image, so that they travel with it."""
+        return captioned_png(self.figure, _plain_heading(self.title, self.basis), self.note)

@@ -30,7 +30,7 @@ def table(cells: pd.DataFrame, caption: str, note: str) -> str:
     lines += [
         r"\hline",
         r"\end{tabular}",
-        rf"\par{{\footnotesize {_escape(note)}}}",
+        rf"\par\smallskip{{\footnotesize {_escape(note)}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

@@ -2,6 +2,7 @@
 
 import io
 import os
+import textwrap
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
@@ -69,4 +70,24 @@ def to_png(figure: Figure, dpi: int, *, compact: bool = False) -> bytes:
         palette = Image.open(buffer).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
         buffer = io.BytesIO()
         palette.save(buffer, format="png")
+    return buffer.getvalue()
+
+
+def _banner(text: str) -> Figure:
+    lines = textwrap.wrap(text, 80)
+    figure = Figure(figsize=(WIDTH, 0.1 + 0.16 * len(lines)))
+    figure.text(0.01, 0.5, "\n".join(lines), size=9, va="center", parse_math=False)
+    return figure
+
+
+def captioned_png(figure: Figure, above: str, below: str) -> bytes:
+    """The text is drawn apart from the figure, whose legend would otherwise move into it."""
+    figures = [_banner(above), figure, _banner(below)]
+    parts = [Image.open(io.BytesIO(to_png(each, 200))) for each in figures]
+    size = max(part.width for part in parts), sum(part.height for part in parts)
+    page, top, buffer = Image.new("RGB", size, "white"), 0, io.BytesIO()
+    for part in parts:
+        page.paste(part, (0, top))
+        top += part.height
+    page.save(buffer, format="png")
     return buffer.getvalue()

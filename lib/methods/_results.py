@@ -59,11 +59,11 @@ class Estimate:
         return [f"{self.nobs} observations; {state}.", *(f"Warning: {w}" for w in self.warnings)]
 
     def __repr__(self) -> str:
-        table = self.summary().to_string(float_format=_number)
+        table = self.summary().to_string(float_format=_number, na_rep="")
         return "\n".join([self.title, table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        table = self.summary().to_html(float_format=_number, border=0)
+        table = self.summary().to_html(float_format=_number, na_rep="", border=0)
         remarks = "<br>".join(escape(remark) for remark in self._remarks())
         return (
             f'<div class="ll-exhibit"><p class="ll-title">{escape(self.title)}</p>'

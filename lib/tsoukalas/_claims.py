@@ -34,11 +34,14 @@ def section_5(costs: Costs, ar: Autoregressions, euler: str = "printed") -> pd.D
         "δα is above τθ": (pulls, pulls[0] > pulls[1]),
         "The dominant root of sales is about 0.93": ([root], abs(root - 0.93) <= 0.02),
         "After a price shock, both stocks fall": (dearer[STOCKS], (dearer[STOCKS] < 0).all()),
-        "Production is cut": ([dearer["production"]], dearer["production"] < 0),
+        "After a price shock, production is cut": (
+            [dearer["production"]],
+            dearer["production"] < 0,
+        ),
     }
     if "usage" in sales:
         flows = dearer[["deliveries", "usage"]]
-        claims["Deliveries and usage are cut"] = flows, (flows < 0).all()
+        claims["After a price shock, deliveries and usage are cut"] = flows, (flows < 0).all()
         flows = first[["usage", "deliveries"]]
         claims["After a sales shock, usage rises, and deliveries lag"] = (
             flows,

@@ -34,6 +34,7 @@ def history(sample: Sample) -> Picture:
         axes.set_ylabel(f"{frame.index[0]} = 100")
         axes.legend()
     prices.set_xlabel("Year")
+    prices.locator_params("x", integer=True)
     return Picture(figure, "Stocks, sales and real input prices", sample.basis)
 
 

@@ -110,7 +110,7 @@ def _estimates(fits: Mapping[str, Fit], letter: str, title: str, basis: Basis) -
         doubts = [*([] if fit.converged else ["Not converged."]), *fit.warnings]
         notes += [f"Our {name} model: {' '.join(doubts)}"] if doubts else []
     columns = {name: _column(fit) for name, fit in fits.items()}
-    return _beside(columns, letter, title, basis, " ".join(notes))
+    return _beside(columns, letter, title, basis, "\n".join(notes))
 
 
 def table_f(fits: Mapping[str, Fit], basis: Basis) -> Table:
@@ -138,10 +138,12 @@ def verdicts() -> Table:
     columns = {}
     for euler in ("printed", "exact"):
         claims = section_5(published.costs(), published.autoregressions(), euler)
-        columns[euler] = claims["holds"].map({True: "yes: ", False: "NO: "}) + claims["evidence"]
+        evidence = claims["evidence"].str.replace("-", "\N{MINUS SIGN}")
+        columns[euler] = claims["holds"].map({True: "yes: ", False: "NO: "}) + evidence
     frame = pd.concat(columns, axis=1)
     marked = frame.map(lambda cell: str(cell).startswith("NO"))
     note = (
+        "The numbers are responses in per cent, but for quarters, parameters and the root. "
         "Pairs are for input and output stocks, or in the statement's order. The verdicts are at "
         "the printed digits: rounding could reverse those on the root and on the exact impact."
     )

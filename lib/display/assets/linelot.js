@@ -6,7 +6,7 @@
   const COLOURS = 6;
   const HEIGHT = 250;
   const NARROWEST_PANEL = 290;
-  const MARGIN = { left: 64, right: 12, top: 8, bottom: 42 };
+  const MARGIN = { left: 64, right: 18, top: 8, bottom: 42 };
 
   function html(tag, className, ...children) {
     const element = document.createElement(tag);
@@ -84,7 +84,8 @@
   function drawChart(data, frame, available) {
     const layout = data.pool[frame.layout];
     const fit = Math.max(1, Math.floor(available / NARROWEST_PANEL));
-    const width = Math.floor(Math.min(640, available / Math.min(fit, layout.panels.length)));
+    // The browser may have rounded the available width up.
+    const width = Math.floor(Math.min(640, (available - 1) / Math.min(fit, layout.panels.length)));
     const keys = layout.names.map((name, i) => {
       const sample = svg("path", { d: "M0,4H28", ...stroke(i) });
       return html("span", "", svg("svg", { width: 28, height: 8 }, sample), name);

@@ -57,7 +57,7 @@ class Rule:
         )
 
     def pass_through(self) -> dict[str, float]:
-        """Of a lasting change, in the long run, for the average car in 1985."""
+        """Of a lasting change, in the long run, at the rate of 1985, for the average car."""
         b = self.coefficients[0]
         return {name: b[terms[0]] / (1 - b[_LAG]) for name, terms in _TERMS.items()}
 

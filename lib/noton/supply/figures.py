@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lib._errors import NoSolutionError
-from lib.display import Chart, Panel, Picture, new_figure
+from lib.display import COLOURS, Chart, Panel, Picture, new_figure
 from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton.supply._cars import newcomers
 from lib.noton.supply._game import Game
@@ -13,6 +13,10 @@ from lib.noton.supply._sample import Economy
 __all__ = ["abroad", "at_home", "response_chart", "trends"]
 
 _YEARS = 40
+_COLOURS = dict(zip(COUNTRIES, COLOURS.values(), strict=False))
+# A country's makers have its colour. Belgium has no makers, and lends its colour to Japan's.
+_COLOURS |= {"Japan": _COLOURS["Belgium"], "USA": COLOURS["grey"]}
+_COLOURS |= {makers: _COLOURS[country] for country, makers in NATIONALITIES.items()}
 
 
 def trends(economy: Economy) -> Picture:
@@ -43,7 +47,9 @@ def _picture(
     )
     for axes, lines, label in zip(grid[:, 0], panels, labels, strict=True):
         for name, path in lines.items():
-            (line,) = axes.plot(path["estimate"], label=name)
+            (line,) = axes.plot(
+                path["estimate"], label=name, color=_COLOURS[name.removeprefix("in ")]
+            )
             if "low" in path:
                 axes.fill_between(
                     path.index,
