@@ -174,5 +174,5 @@ class Picture:
         return _framed(self.title, self.basis, image, self.note)
 
     def to_png(self) -> bytes:
-        """With the title, the basis and the note written on the image, so that they travel with it."""
+        """With the title, the basis and the note on the image, so that they travel with it."""
         return captioned_png(self.figure, _plain_heading(self.title, self.basis), self.note)
