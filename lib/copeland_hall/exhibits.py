@@ -1,6 +1,6 @@
 """The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
 
-from warnings import warn
+import sys
 
 from lib._basis import Basis
 from lib.copeland_hall import _comparisons, figures, published, tables
@@ -123,7 +123,7 @@ def _table_6() -> dict[str, Table]:
     try:
         return {"table_6": tables.table_6(elasticities_by_age(estimate_demand(*us_cars())))}
     except DataUnavailableError as error:
-        warn(f"Copeland and Hall's Table 6 is left out. {error}", stacklevel=2)
+        print(f"Warning: Copeland and Hall's Table 6 is left out. {error}", file=sys.stderr)
         return {}
 
 

@@ -85,11 +85,11 @@ def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Sol
     _check(blocks, lags, bound)
     if len(blocks) == lags + 1:
         blocks = np.concatenate([blocks, np.zeros_like(blocks[:1])])
-    transition, roots = _solve_unchecked(blocks, lags, bound)
+    transition, roots = solve_unchecked(blocks, lags, bound)
     return Solution(transition, roots[0] + 1j * roots[1], blocks[lags:])
 
 
-def _solve_unchecked(blocks: Array, lags: int, bound: float) -> tuple[Array, Array]:
+def solve_unchecked(blocks: Array, lags: int, bound: float) -> tuple[Array, Array]:
     """The transition, and the roots as two rows, for a likelihood that builds sound blocks."""
     n = blocks.shape[1]
     side_by_side = blocks.transpose(1, 0, 2).copy().reshape(n, -1)

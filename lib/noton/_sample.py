@@ -19,7 +19,7 @@ def load_sample() -> Sample:
         description = (
             "invented cars under real brand names, with logit demand at Noton's estimates."
         )
-        return Sample(_stand_in(), Basis.SIMULATED, description, problem=str(error))
+        return Sample(invented_cars(), Basis.SIMULATED, description, problem=str(error))
     description = (
         f"{len(products):,} car models by country and year, {products['year'].min()} to "
         f"{products['year'].max()}. Compiled by Goldberg, Verboven and Brenkers."
@@ -27,7 +27,7 @@ def load_sample() -> Sample:
     return Sample(products, Basis.PAPER, description)
 
 
-def _stand_in(on_sale: float = 0.5) -> pd.DataFrame:
+def invented_cars(on_sale: float = 0.5) -> pd.DataFrame:
     """Bertrand prices and logit sales of random models. The round numbers are not estimates."""
     rng = np.random.default_rng(0)
     cars = _invented_models(rng).merge(pd.DataFrame({"country": COUNTRIES}), how="cross")

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lib import blanchard, bray_mendelson, tsoukalas
-from lib.data._layout import tidy_heading
+from lib.data._reader import tidy_heading
 from lib.methods import Estimate, blp
 from lib.own_data._reading import check_model
 

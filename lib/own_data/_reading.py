@@ -6,8 +6,7 @@ import pandas as pd
 
 from lib._basis import Basis
 from lib.data import Sample
-from lib.data._layout import FileOptions, Layout
-from lib.data._user import read_table
+from lib.data._reader import FileOptions, Layout, read_table
 
 _MONTHLY = Layout([["sales"], ["inventory", "production"]], ["exports"], ["unit", "group"], "month")
 _QUARTERLY = ["input_inventory", "output_inventory", "sales", "materials_price", "wage"]
@@ -91,12 +90,9 @@ def _series(table: pd.DataFrame, model: str, unit: str | None, notes: list[str])
     if "exports" in table and table["exports"].isna().all():
         table = table.drop(columns="exports")
     if {"production", "inventory"} <= set(table):
-        unused = (
-            "inventory"
-            if table["inventory"].count() < table["production"].count()
-            else "production"
-        )
-        notes.append(f"Inventory and production imply each other, so {unused} is not used.")
+        is_sparse = 2 * table["inventory"].count() < table["production"].count()
+        used, unused = ("production", "inventory") if is_sparse else ("inventory", "production")
+        notes.append(f"Of production and inventory, only {used} is used.")
         table = table.drop(columns=unused)
     keys = table.filter(["unit", "date"])
     if rows := _repeated(keys):

@@ -11,7 +11,7 @@ from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods import ChiSquared
 from lib.methods._series import lagged
-from lib.methods.rational_expectations import _solve_unchecked
+from lib.methods.rational_expectations import solve_unchecked
 from lib.tsoukalas._costs import PARAMETERS, stability_bound
 from lib.tsoukalas._equations import NOW, OUTPUT_ONLY, PRINTED, SALES, equations
 from lib.tsoukalas._kernels import log_determinant, partial_out, rule_errors
@@ -95,7 +95,7 @@ class Problem:
         """The rule's errors at all of `PARAMETERS`, up to a constant, and A0 of (17)."""
         rows = equations(values, self.beta, self.model.kind)[:, self.model.stocks]
         own, forcing = rows[:, :, self.model.stocks].copy(), rows[:, :, SALES:].copy()
-        transition, _ = _solve_unchecked(own, 2, self.bound)
+        transition, _ = solve_unchecked(own, 2, self.bound)
         data = self.forecasts, self.powers, self.states, self.stocks, self.ramp
         try:
             return rule_errors(own, forcing, transition.copy(), *data)

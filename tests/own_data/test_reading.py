@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from lib import own_data
-from lib.data import _grid
+from lib.data._reader import grid
 from lib.own_data import FileOptions
 
 MONTHS = pd.period_range("2000-11", periods=15, freq="M", name="date")
@@ -53,6 +53,8 @@ VARIANTS = {
         ["Our plant", ",,", HEAD, *ROWS[:5], "", HEAD, *ROWS[5:], "Source: us"]
     ),
     "totals and source": "\n".join([HEAD, *ROWS, "Total,2,4", "Source: BEA, table 7.2"]),
+    "long footnote": "\n".join([HEAD, *ROWS, "Note: sales, stocks, and exports, in thousands"]),
+    "comment with a year": "\n".join([HEAD, *ROWS[:2], "# strike, 1972", *ROWS[2:]]),
     "comment": "\n".join([HEAD, *ROWS[:2], "# revised, twice", *ROWS[2:]]),
     "year and month": CLEAN.assign(Year=MONTHS.year, Month=MONTHS.month).to_csv(index=False),
     "year and name": CLEAN.assign(year=MONTHS.year, month=MONTHS.strftime("%b")).to_csv(
@@ -75,6 +77,7 @@ VARIANTS = {
             "%b %Y",
             "%YM%m",
             "%Y%m",
+            "%Y:%m",
             "%B-%y",
             "%d/%m/%Y",
             "%m/%d/%Y",
@@ -167,7 +170,15 @@ def test_a_unit_whose_name_looks_like_a_comment_is_kept(read):
     assert list(read(text, "bray-mendelson")["unit"]) == ["# 1", "B"]
 
 
-def test_the_fuller_of_production_and_inventory_is_used(read):
+def test_a_year_and_a_month_can_be_mapped_and_have_a_total_below(read):
+    text = CLEAN.assign(Jahr=MONTHS.year, Monat=MONTHS.strftime("%B"))
+    text = text[["Jahr", "Monat", "sales", "inventory"]].to_csv(index=False) + "Total,,1,2"
+    assert_clean(read(text, columns={"year": "Jahr", "month": "Monat"}))
+
+
+def test_production_is_used_only_if_inventory_is_mostly_missing(read):
+    both = CLEAN.assign(production=1.0, inventory=CLEAN["inventory"].iloc[:-1])
+    assert list(read(both.to_csv())) == ["sales", "inventory"]
     frame = read(f"{HEAD},production\n2001-01,1,,3\n2001-02,1,,3\n2001-03,1,2,4")
     assert list(frame["production"]) == [3, 3, 4]
 
@@ -182,7 +193,7 @@ PRODUCTS = "market_ids,shares,prices,air,quarter,model\n1,.1,2,True,1,205\n1.0,.
 
 
 def test_products_keep_their_columns_and_their_markets(read, tmp_path):
-    frame = read(PRODUCTS, "blp")
+    frame = read(f"{PRODUCTS}\nAverage,.15,2.5,,1,\nSource: Wards, 2019", "blp")
     expected = {
         "market_ids": ["1", "1"],
         "air": [1, 0],
@@ -205,7 +216,7 @@ def test_a_repeated_or_homeless_product_is_refused(read, row, message):
 
 
 def test_a_large_file_is_refused(read, monkeypatch):
-    monkeypatch.setattr(_grid, "LARGEST", 100)
+    monkeypatch.setattr(grid, "LARGEST", 100)
     with pytest.raises(ValueError, match="larger than the limit"):
         read(PLAIN)
 

@@ -10,7 +10,7 @@ from lib._basis import Basis
 from lib.data import DataUnavailableError, Sample, eurocars, exchange_rates, wages
 from lib.noton import published
 from lib.noton._products import build_products
-from lib.noton._sample import _stand_in as invented_cars
+from lib.noton._sample import invented_cars
 from lib.noton.supply._cars import CURRENCIES, add_producers
 
 _YEARS = pd.RangeIndex(1970, 2000, name="year")

@@ -1,4 +1,4 @@
-"""The reader for users' own files: it reads the table rightly, or says why it cannot."""
+"""From the cells under the headings to a table of labels, numbers and dates."""
 
 import re
 import unicodedata
@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from lib.data import _dates, _numbers
-from lib.data._cells import find_cells
-from lib.data._layout import FileOptions, Layout
+from lib.data._reader import dates, numbers
+from lib.data._reader.cells import find_cells
+from lib.data._reader.layout import FileOptions, Layout
 
 _NO_LABEL = {"", ".", "#N/A"}  # but "NA" may be North America
 _TRUTHS = {"true": 1.0, "false": 0.0}
@@ -22,8 +22,10 @@ def _label(cell: object, is_code: bool) -> str | None:
     return None if text in _NO_LABEL else text
 
 
-def _truth(cell: object) -> object:
-    return _TRUTHS.get(str(cell).strip().casefold(), cell)
+def _dummy(column: pd.Series) -> pd.Series:
+    """TRUE and FALSE become numbers."""
+    truths = column.astype(str).str.strip().str.casefold().map(_TRUTHS)
+    return column.mask(truths.notna(), truths)
 
 
 def read_table(
@@ -36,7 +38,7 @@ def read_table(
     options = options or FileOptions()
     cells, grid, notes = find_cells(Path(path), layout, options)
     if layout.period:
-        cells = _dates.with_years(cells, layout.period)
+        cells = dates.with_years(cells, layout.period)
     free = [name for name in cells if name not in layout.names]
     if free and layout.optional is not None:
         notes.append(f"Columns not used: {', '.join(free[:10])}{' and more' * (len(free) > 10)}.")
@@ -47,15 +49,15 @@ def read_table(
 
     table, numeric = pd.DataFrame(index=cells.index), {}
     for name, column in cells.items():
-        is_code, values = name.endswith("_ids"), column.map(_truth) if name in free else column
-        if is_code or name in layout.labels or (name in free and not _numbers.are_numbers(values)):
+        is_code, values = name.endswith("_ids"), _dummy(column) if name in free else column
+        if is_code or name in layout.labels or (name in free and not numbers.are_numbers(values)):
             table[name] = column.map(_label, is_code=is_code)
         elif not (layout.period and name == "date"):
             numeric[name] = values
     usual = "." if grid.separator == "," else None
-    table = table.join(_numbers.read_columns(numeric, options.decimal, usual))
+    table = table.join(numbers.read_columns(numeric, options.decimal, usual))
     if layout.period:
         units = table.get("unit", pd.Series("", cells.index))
-        dates = _dates.spelled_out(cells["date"], layout.period, grid.day_zero)
-        table["date"] = _dates.periods(dates, layout.period, units, options.day_first)
+        spelled = dates.spelled_out(cells["date"], layout.period, grid.day_zero, notes)
+        table["date"] = dates.periods(spelled, layout.period, units, options.day_first)
     return table, notes

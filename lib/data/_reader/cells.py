@@ -1,18 +1,20 @@
 """Finding the table in a user's file, among its titles, comments, blank rows and footnotes."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lib.data import _dates, _numbers
-from lib.data._grid import TOP, Grid, grids, top_rows
-from lib.data._layout import FileOptions, Layout, tidy_heading
+from lib.data._reader import dates, numbers
+from lib.data._reader.grid import TOP, Grid, grids, top_rows
+from lib.data._reader.layout import FileOptions, Layout, tidy_heading
 
 _DATE_HEADINGS = ["date", "observation_date", "month", "quarter", "period", "time"]
+_FOOTNOTE = re.compile(r"(grand )?(totals?|sum|average|mean|sources?|notes?)\b", re.IGNORECASE)
 Row = list[Any]
 
 
@@ -27,8 +29,20 @@ class _Headings(NamedTuple):
     below: Iterable[Row]
 
 
+def _mapping(layout: Layout, options: FileOptions) -> dict[str, str]:
+    """The user's heading for each of our names."""
+    ours = {layout.period: "date"}
+    mapping = {ours.get(tidy_heading(n), tidy_heading(n)): h for n, h in options.columns.items()}
+    known = [*layout.names, "year"]
+    if layout.optional is not None and (unknown := [name for name in mapping if name not in known]):
+        raise ValueError(
+            f"This model has no column {unknown[0]!r}. It reads {', '.join(layout.names)}."
+        )
+    return mapping
+
+
 def _names(row: Row, layout: Layout, options: FileOptions) -> list[str]:
-    mapped = {tidy_heading(theirs): tidy_heading(ours) for ours, theirs in options.columns.items()}
+    mapped = {tidy_heading(theirs): ours for ours, theirs in _mapping(layout, options).items()}
     names = [mapped.get(h, "" if h in mapped.values() else h) for h in map(tidy_heading, row)]
     date = next((name for name in _DATE_HEADINGS if layout.period and name in names), None)
     return ["date" if name == date else name for name in names]
@@ -39,11 +53,7 @@ def _likeness(headings: _Headings) -> tuple[int, int]:
 
 
 def _headings(path: Path, layout: Layout, options: FileOptions) -> _Headings:
-    mapped = {tidy_heading(name): heading for name, heading in options.columns.items()}
-    if layout.optional is not None and (unknown := [n for n in mapped if n not in layout.names]):
-        raise ValueError(
-            f"This model has no column {unknown[0]!r}. It reads {', '.join(layout.names)}."
-        )
+    mapped = _mapping(layout, options)
     needs = [need for need in layout.needs if not mapped.keys() & set(need)]
     needs += [[name] for name in mapped]
     found, others = [], []
@@ -76,8 +86,8 @@ def _filled(row: Iterable[Any]) -> Row:
     return [cell for cell in row if str(cell).strip()]
 
 
-def _holds_data(cells: Iterable[Any]) -> bool:
-    return any(_numbers.is_number(cell) or _dates.is_date(cell) for cell in cells)
+def _is_data(cell: object) -> bool:
+    return numbers.is_number(cell) or dates.is_date(cell)
 
 
 def _check_splitting(rows: dict[int, Row], width: int, separator: str) -> None:
@@ -91,39 +101,45 @@ def _check_splitting(rows: dict[int, Row], width: int, separator: str) -> None:
                 f"Is there a {separator!r} inside a cell?"
             )
         lines = (line.split(separator) for cell in row for line in cell.split("\n")[1:])
-        if any(len(line) >= width - 1 and _holds_data(line) for line in lines):
+        if any(len(line) >= width - 1 and any(map(_is_data, line)) for line in lines):
             raise ValueError(f"Row {number} opens a quote that takes in the rows below it.")
 
 
-def _is_footnote(row: pd.Series) -> bool:
-    """It holds no data, or has a word such as "Total" where its date should be."""
-    date = " ".join(map(str, row[row.index == "date"])).strip()
-    return not _holds_data(row) or (any(map(str.isalpha, date)) and not any(map(str.isdigit, date)))
+def _is_comment(row: Row, names: list[str]) -> bool:
+    """A unit may be called "# 1", but then its row is full."""
+    return str(row[0]).startswith("# ") and (len(row) < len(names) or sum(map(_is_data, row)) < 2)
+
+
+def _is_footnote(row: Row, names: list[str]) -> bool:
+    """It holds no data, or opens with a word such as "Total" and has no date."""
+    date = str(dict(zip(names, row, strict=False)).get("date", ""))
+    is_dated = dates.is_date(date) or date.strip().isdigit()
+    is_named = _FOOTNOTE.match(str(_filled(row)[0]).strip())
+    return bool(is_named and not is_dated) or not any(map(_is_data, row))
 
 
 def find_cells(
     path: Path, layout: Layout, options: FileOptions
 ) -> tuple[pd.DataFrame, Grid, list[str]]:
     """The cells under the headings, indexed by their rows in the file; their grid; and notes."""
-    grid, start, _, names, _, below = _headings(path, layout, options)
+    grid, start, headings, names, _, below = _headings(path, layout, options)
+    headed = [place for place, name in enumerate(names) if name]
     rows = {
         number: row
         for number, row in enumerate(below, start=start + 1)
-        if _filled(row)
-        and not (str(row[0]).startswith("# ") and not _holds_data(row[1:]))  # a comment
-        and _names(row, layout, options) != names
+        if any(str(row[place]).strip() for place in headed if place < len(row))
+        and not _is_comment(row, names)
+        and row != headings
     }
-    if grid.separator:
-        _check_splitting(rows, len(names), grid.separator)
-    padded = [(row + [""] * len(names))[: len(names)] for row in rows.values()]
-    cells = pd.DataFrame(padded, list(rows), names, dtype=object).loc[:, [*map(bool, names)]]
-    cells = cells.loc[[bool(_filled(row)) for row in cells.to_numpy()]]
-    if cells.empty:
+    if not rows:
         raise ValueError("There are no data under the headings.")
 
     notes = [grid.note] if grid.note else []
-    ends = (end for end in range(len(cells), 0, -1) if not _is_footnote(cells.iloc[end - 1]))
-    end = next(ends, len(cells))
-    if end < len(cells):
-        notes.append(f"From row {cells.index[end]} on was taken for footnotes.")
-    return cells.iloc[:end], grid, notes
+    footnotes = list(takewhile(lambda number: _is_footnote(rows[number], names), reversed(rows)))
+    if 0 < len(footnotes) < len(rows):  # if every row looks like one, the columns will say why
+        notes.append(f"From row {footnotes[-1]} on was taken for footnotes.")
+        rows = {number: row for number, row in rows.items() if number < footnotes[-1]}
+    if grid.separator:
+        _check_splitting(rows, len(names), grid.separator)
+    padded = [(row + [""] * len(names))[: len(names)] for row in rows.values()]
+    return pd.DataFrame(padded, list(rows), names, dtype=object).iloc[:, headed], grid, notes

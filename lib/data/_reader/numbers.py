@@ -20,6 +20,12 @@ def _form(point: str, thousands: str) -> re.Pattern[str]:
 
 
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+_PLAIN = re.compile(r"[-+]?\d+(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
+
+
+def _is_plain(column: pd.Series) -> bool:
+    """Most columns hold nothing but numbers as a program writes them, and need no tidying."""
+    return all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in column.tolist())
 
 
 def _tidy(cell: str) -> str:
@@ -46,12 +52,24 @@ def is_number(cell: object) -> bool:
 
 def are_numbers(column: pd.Series) -> bool:
     """Whether nearly all of its cells are, so that the rest are slips and not names."""
+    if _is_plain(column):
+        return True
     verdicts = [is_number(cell) for cell in column if not is_missing(cell)]
     return sum(verdicts) > 0.9 * len(verdicts)
 
 
 def _is_ambiguous(cell: object) -> bool:
     return isinstance(cell, str) and bool(_EITHER.fullmatch(_tidy(cell)))
+
+
+def _evidence(column: pd.Series) -> tuple[Counter[str], int]:
+    """How many cells prove each decimal mark, and how many could have either."""
+    if _is_plain(column):
+        pointed = [cell for cell in column.tolist() if "." in cell]
+        doubts = sum(bool(_EITHER.fullmatch(cell)) for cell in pointed)
+        return +Counter({".": len(pointed) - doubts}), doubts
+    proofs = Counter(marks[0] for marks in map(_marks, column) if len(marks) == 1)
+    return proofs, sum(map(_is_ambiguous, column))
 
 
 def read_columns(
@@ -64,17 +82,15 @@ def read_columns(
     """
     if mark:
         return pd.DataFrame({name: _numbers(column, mark) for name, column in columns.items()})
-    proofs = {
-        name: Counter(marks[0] for marks in map(_marks, column) if len(marks) == 1)
-        for name, column in columns.items()
-    }
-    doubts = {name: sum(map(_is_ambiguous, column)) for name, column in columns.items()}
+    evidence = {name: _evidence(column) for name, column in columns.items()}
+    proofs = {name: own for name, (own, _) in evidence.items()}
+    doubts = sum(count for _, count in evidence.values())
     proved = sum(proofs.values(), Counter())
     if proved.keys() <= {usual}:
         mark = usual
-    elif len(proved) == 1 and 50 * proved.total() >= sum(doubts.values()):
+    elif len(proved) == 1 and 50 * proved.total() >= doubts:
         (mark,) = proved
-    if mark is None and proved and any(doubts.values()):
+    if mark is None and proved and doubts:
         raise _conflict(columns, min(proved, key=proved.__getitem__))
     commonest = {name: max(own, key=own.__getitem__, default=None) for name, own in proofs.items()}
     return pd.DataFrame({n: _numbers(c, mark or commonest[n]) for n, c in columns.items()})
@@ -91,6 +107,8 @@ def _conflict(columns: Mapping[str, pd.Series], odd: str) -> ValueError:
 
 def _numbers(column: pd.Series, mark: str | None) -> pd.Series:
     """Floats, with NaN for a missing value. Without a decimal `mark`, 1,234 is an error."""
+    if mark == "." and _is_plain(column) and np.isfinite(floats := column.astype(float)).all():
+        return floats
 
     def read(row: int, cell: object) -> float:
         if is_missing(cell):

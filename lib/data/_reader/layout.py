@@ -25,6 +25,9 @@ class FileOptions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
+        headings = [tidy_heading(heading) for heading in self.columns.values()]
+        if len(set(headings)) < len(headings):
+            raise ValueError("One heading can have only one name. Copy the column in the file.")
 
 
 @dataclass(frozen=True)

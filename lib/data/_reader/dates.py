@@ -54,14 +54,20 @@ def with_years(cells: pd.DataFrame, period: str) -> pd.DataFrame:
     return cells.assign(date=cells["year"].map(_text) + " " + parts).drop(columns="year")
 
 
-def spelled_out(column: pd.Series, period: str, day_zero: datetime.date) -> pd.Series:
+def spelled_out(
+    column: pd.Series, period: str, day_zero: datetime.date, notes: list[str]
+) -> pd.Series:
     """Rewrite the forms whose meaning depends on the rest of the column, or on the kind of file."""
     texts = column.map(_text)
     if period == "quarter" and texts.str.fullmatch(r"(19|20)\d\d[.:]?[1-4]").all():
         return texts.str[:4] + "Q" + texts.str[-1]
     if texts.str.fullmatch(r"\d{4}\.0\d").any():  # as a number, October's 2001.10 loses its zero
         return texts.str.replace(r"^(\d{4}\.1)$", r"\g<1>0", regex=True)
+    if period == "month" and texts.str.fullmatch(r"\d{4}:\d\d?").all():
+        return texts.str.replace(":", "-")
     counts = texts[texts.str.fullmatch(r"[1-7]\d{4}")]  # of days, as a spreadsheet stores dates
+    if len(counts):
+        notes.append(f"Dates were read as days since {day_zero}.")
     days = counts.map(lambda count: day_zero + datetime.timedelta(int(count)))
     return column.mask(column.index.isin(days.index), days)
 
