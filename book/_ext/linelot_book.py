@@ -16,6 +16,9 @@ from sphinx.util.docutils import SphinxDirective
 
 from lib.data import SOURCES
 
+# These keep nothing while pages are read, but do not tell Sphinx so.
+_UNDECLARED = ["sphinx-mathjax-offline", "sphinx_jupyterbook_latex", "sphinx_multitoc_numbering"]
+
 
 def repository_address(folder: Path) -> str | None:
     """The GitHub address in ``LINELOT_REPOSITORY``, or else that of the remote ``origin``."""
@@ -51,6 +54,8 @@ def _run_notebooks_side_by_side(app: Sphinx, _: Config) -> None:
     """Jupyter Book has no option for Sphinx's parallel reading, which needs Linux's ``fork``."""
     if sys.platform == "linux":
         app.parallel = min(len(os.sched_getaffinity(0)), 4)
+        for name in _UNDECLARED:
+            app.extensions[name].parallel_read_safe = True
         for pool in ("OPENBLAS", "MKL", "NUMBA"):
             os.environ.setdefault(f"{pool}_NUM_THREADS", "1")
 
