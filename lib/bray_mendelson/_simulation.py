@@ -21,6 +21,16 @@ def _stock(inflow: Array, lead_time: int, outflow: Array) -> Array:
     return np.cumsum(arrived - outflow)
 
 
+def _symmetric_root(covariance: Array) -> Array:
+    """The one root that is unique even for a singular matrix, so a seed means one history.
+
+    NumPy's `multivariate_normal` uses singular vectors, whose signs differ between processors.
+    """
+    variances, directions = np.linalg.eigh(covariance)
+    variances[variances < 1e-12 * variances[-1]] = 0  # a root would magnify their rounding
+    return np.asarray(directions * np.sqrt(variances) @ directions.T)
+
+
 def simulate(
     firm: Firm, months: int, *, mean: float = 0.0, seed: int | np.random.SeedSequence = 0
 ) -> pd.DataFrame:
@@ -36,10 +46,8 @@ def simulate(
     """
     months, horizon = whole("months", months, 1), firm.horizon
     warm_up = horizon + max(firm.phi, firm.psi)  # after which nothing of the start is left
-    shocks = np.random.default_rng(seed).multivariate_normal(
-        np.zeros(2 * horizon), firm.covariance, warm_up + months, check_valid="ignore"
-    )
-    demand, noise = np.hsplit(shocks, 2)
+    shocks = np.random.default_rng(seed).normal(size=(warm_up + months, 2 * horizon))
+    demand, noise = np.hsplit(shocks @ _symmetric_root(firm.covariance), 2)
     production = demand @ firm.irf().T + noise
     sold, made = plans(demand), plans(production)
     ordered = plans(production @ supplier_irf(firm.psi, horizon).T)[:, 0]

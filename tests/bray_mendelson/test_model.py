@@ -65,6 +65,14 @@ def test_the_variances_are_those_of_a_simulated_chain(phi, psi):
     np.testing.assert_allclose(history.var(), firm.variances(), rtol=0.03)
 
 
+@given(seeds)
+def test_a_seed_gives_the_same_history_whatever_the_rounding(seed):
+    # Equal variances leave the eigenvectors to rounding, which differs between processors.
+    nudge = np.random.default_rng(seed).normal(size=(4, 4)) * 1e-13
+    exact, rounded = (bm.Firm(1, 1, 1, 2, np.eye(4) + error) for error in (0, nudge + nudge.T))
+    np.testing.assert_allclose(bm.simulate(rounded, 20), bm.simulate(exact, 20), atol=1e-9)
+
+
 def test_unforecastable_production_has_psi_times_as_much_uncertainty_as_variability():
     variances = bm.Firm(0, 0, 0, 3, np.diag([2.0, 0, 0, 0])).variances()  # the paper's footnote 5
     np.testing.assert_allclose(variances, [2, 0, 2, 6], atol=1e-12)

@@ -17,7 +17,8 @@ def fit(capsys, model, path, *options):
 
 
 @pytest.mark.parametrize("model", own_data.MODELS)
-def test_the_example_files_are_the_simulations(model):
+def test_the_example_files_are_the_simulations_and_say_so(model):
+    assert (EXAMPLES / f"{model}.csv").read_text().startswith("Simulated data")
     read = own_data.read(model, EXAMPLES / f"{model}.csv").frame
     made = own_data.example(model).drop(
         columns=["date", "unit", "group", "market_ids"], errors="ignore"
