@@ -1,12 +1,12 @@
 """The compiled inner step of the decision rule."""
 
 import numpy as np
-from numba import njit
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 
-@njit(cache=True, error_model="numpy")
+@helper(allocates=True, error_model="numpy")
 def discounted_forecasts(weights: Array, step: Array, first: float, second: float) -> Array:
     """The row vector ``weights (I - first A + second A²)⁻¹``, with A the matrix `step`.
 
@@ -45,7 +45,7 @@ def discounted_forecasts(weights: Array, step: Array, first: float, second: floa
     return solution
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def rule_on_state(
     root_sum: float,
     root_product: float,

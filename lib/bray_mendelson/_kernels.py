@@ -6,15 +6,15 @@ from every local minimum of a grid. The matrices are too small for LAPACK to pay
 """
 
 import numpy as np
-from numba import njit
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 _GRID, _MOST_STEPS = 7, 100
 _SETTLED = 1e-13  # a step that promises less than this share of the distance is not worth taking
 
 
-@njit(cache=True)
+@helper()
 def _solve(factor: Array, values: Array) -> None:
     """Overwrite `values` with the solution, given the lower Cholesky factor."""
     size = len(factor)
@@ -32,7 +32,7 @@ def _solve(factor: Array, values: Array) -> None:
             values[i, j] = total / factor[i, i]
 
 
-@njit(cache=True)
+@helper()
 def _distance(
     alpha: float, beta: float, left: Array, right: Array, target: Array, factor: Array, x: Array
 ) -> float:
@@ -54,13 +54,16 @@ def _distance(
     return total
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _derivatives(
     left: Array, right: Array, target: Array, factor: Array, x: Array
 ) -> tuple[Array, Array]:
     """The gradient and Hessian of half the squared distance, where `_distance` was last called."""
     rows, columns = target.shape
-    gap = target - x
+    gap = target.copy()
+    for i in range(rows):
+        for j in range(columns):
+            gap[i, j] -= x[i, j]
     pulled = gap.copy()
     _solve(factor, pulled)
     slopes, pushed = right[1:].copy(), np.zeros((2, rows, columns))
@@ -82,18 +85,18 @@ def _derivatives(
     return gradient, hessian
 
 
-@njit(cache=True)
+@helper()
 def _inside(value: float, upper: float) -> float:
     """A value next to a bound goes onto it, or the search could creep towards it for ever."""
     return 0.0 if value < 1e-6 else upper if value > upper * (1 - 1e-6) else value
 
 
-@njit(cache=True)
+@helper()
 def _blocked(value: float, direction: float, upper: float) -> bool:
     return (value <= 0 and direction < 0) or (value >= upper and direction > 0)
 
 
-@njit(cache=True)
+@helper()
 def _step(point: Array, upper: float, gradient: Array, hessian: Array) -> tuple[float, float]:
     """Newton's step in the parameters that no bound holds, bent downhill where it is concave."""
     for a in range(2):
@@ -114,7 +117,7 @@ def _step(point: Array, upper: float, gradient: Array, hessian: Array) -> tuple[
     return in_alpha, in_beta
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _descend(
     point: Array, upper: float, left: Array, right: Array, target: Array, factor: Array, x: Array
 ) -> tuple[float, bool]:
@@ -140,13 +143,15 @@ def _descend(
     return distance, False
 
 
-@njit(cache=True)
+@kernel()
 def nearest(lefts: Array, rights: Array, target: Array, upper: float) -> Array:
     """For each pair of lead times, a row: squared distance, alpha, beta, and 1 if converged."""
-    share = np.arange(_GRID) / (_GRID - 1) * upper / (1 + upper)
-    grid = share / (1 - share)  # even steps in alpha / (1 + alpha) change A about equally
+    grid = np.empty(_GRID)
+    for i in range(_GRID):
+        share = i / (_GRID - 1) * upper / (1 + upper)
+        grid[i] = share / (1 - share)  # even steps in alpha / (1 + alpha) change A about equally
     grid[-1] = upper
-    factor, x = np.empty((len(target), len(target))), np.empty_like(target)
+    factor, x = np.empty((len(target), len(target))), np.empty(target.shape)
     heights, point = np.empty((_GRID, _GRID)), np.empty(2)
     best = np.full((len(lefts), 4), np.inf)
     for pair in range(len(lefts)):

@@ -12,10 +12,10 @@ grids are extrapolated along their last cells.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit, prange
 from numpy.typing import NDArray
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 _points, _masses = np.polynomial.hermite_e.hermegauss(5)
 NODES, WEIGHTS = tuple(_points.tolist()), tuple((_masses / _masses.sum()).tolist())
@@ -23,8 +23,6 @@ _COUNT = len(NODES)
 _TOLERANCE = 0.01  # vehicles
 _LEVEL = 1.0  # dollars a vehicle
 _INSIDE = 1e-6  # keeps a plan off a kink, so that its slope belongs to one side
-
-_kernel = njit(cache=True, error_model="numpy")
 
 
 class Model(NamedTuple):
@@ -53,13 +51,15 @@ class _Week(NamedTuple):
     cells: float  # cells for each square root of a vehicle
 
 
-@_kernel
+@helper(error_model="numpy")
 def _look_ahead(model: Model, t: int, z: float, future: Array, lines: Array) -> _Week:
     """Fill `lines` with next week's value, weighted and discounted: a line a node and cell."""
     stocks, shocks = model.stocks, model.shocks
     for k in range(_COUNT):
         ahead = model.rho * z + model.sigma * NODES[k]
-        row = min(max(int(np.searchsorted(shocks, ahead)) - 1, 0), len(shocks) - 2)
+        row = 0
+        while row < len(shocks) - 2 and shocks[row + 1] < ahead:
+            row += 1
         upper = (ahead - shocks[row]) / (shocks[row + 1] - shocks[row])
         weight, left = model.discount * WEIGHTS[k], 0.0
         for j in range(len(stocks)):
@@ -74,14 +74,14 @@ def _look_ahead(model: Model, t: int, z: float, future: Array, lines: Array) -> 
     )
 
 
-@njit(inline="always")
+@helper(error_model="numpy", forceinline=True)
 def _future(k: int, stock: float, week: _Week, lines: Array) -> tuple[float, float]:
     """Node k's share of the value of this closing stock, and of one more vehicle."""
     j = min(int(np.sqrt(stock) * week.cells), lines.shape[1] - 1)
     return lines[k, j, 0] + lines[k, j, 1] * stock, lines[k, j, 1]
 
 
-@njit(inline="always")
+@helper(error_model="numpy", forceinline=True)
 def _evaluate(
     plan: float, stock: float, output: float, week: _Week, lines: Array
 ) -> tuple[float, float, float]:
@@ -107,7 +107,7 @@ def _evaluate(
     )
 
 
-@_kernel
+@helper(error_model="numpy")
 def _climb(
     low: float, high: float, guess: float, stock: float, output: float, week: _Week, lines: Array
 ) -> tuple[float, float]:
@@ -128,7 +128,7 @@ def _climb(
     return value, plan
 
 
-@_kernel
+@helper(error_model="numpy")
 def _best_plan(
     guess: float, stock: float, output: float, week: _Week, lines: Array
 ) -> tuple[float, float]:
@@ -157,7 +157,7 @@ def _best_plan(
     return best
 
 
-@_kernel
+@helper(error_model="numpy")
 def _decide(
     stock: float,
     pick: int,
@@ -206,7 +206,7 @@ def _decide(
             value, pick, plan = rival - costs[q], q, rival_plan
 
 
-@_kernel
+@kernel(error_model="numpy")
 def solve_backwards(model: Model, values: Array) -> None:
     """Fill `values`, indexed by week, z and stock, from its last week.
 
@@ -224,7 +224,7 @@ def solve_backwards(model: Model, values: Array) -> None:
                 values[t, row, j] = value
 
 
-@_kernel
+@helper(allocates=True, error_model="numpy")
 def _follow(model: Model, values: Array, first: int, stock: float, z: Array, path: Array) -> None:
     lines = np.empty((_COUNT, len(model.stocks) - 1, 2))
     hopes = np.empty((model.outputs.shape[1], 2))
@@ -241,14 +241,22 @@ def _follow(model: Model, values: Array, first: int, stock: float, z: Array, pat
         stock = stock - sales + outputs[pick]
 
 
-@njit(cache=True, parallel=True)
+@kernel(error_model="numpy")
 def follow_policy(
-    model: Model, values: Array, first: NDArray[np.int64], stocks: Array, z: Array, paths: Array
+    start: int,
+    stride: int,
+    model: Model,
+    values: Array,
+    first: NDArray[np.int64],
+    stocks: Array,
+    z: Array,
+    paths: Array,
 ) -> None:
     """Fill `paths`, by run and week, with opening stock, price, sales, schedule and value.
 
     A run starts in week `first` (from zero) with `stocks`. `z` has one more week: the one before.
     Each decision is optimised where the run stands, and not interpolated from the grid.
+    Only every `stride`-th run from `start` is done, so that threads can share them.
     """
-    for run in prange(len(paths)):
+    for run in range(start, len(paths), stride):
         _follow(model, values, first[run], stocks[run], z[run], paths[run])

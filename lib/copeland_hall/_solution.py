@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
+from lib._jit import on_threads
 from lib.copeland_hall import _kernels, published
 from lib.copeland_hall._contract import weekly_menus
 from lib.copeland_hall._parameters import PRODUCTION_WEEKS, WEEKS, Demand, Parameters
@@ -78,9 +79,8 @@ class Solution:
 
     def _follow(self, first: np.ndarray, stocks: Array, z: Array) -> Array:
         paths = np.empty((len(z), z.shape[1] - 1, 5))
-        _kernels.follow_policy(
-            self._model, self.values, first, stocks, np.ascontiguousarray(z), paths
-        )
+        arguments = self._model, self.values, first, stocks, np.ascontiguousarray(z), paths
+        on_threads(_kernels.follow_policy, len(paths), *arguments)
         return paths
 
 

@@ -1,22 +1,25 @@
 """Compiled kernels of the Anderson-Moore algorithm.
 
 The model is a matrix `h` of n rows, one block of n columns for each date from the longest lag to
-the longest lead. Kernels here call only each other: numba's cache does not notice a change in a
-jitted function of another file. They loop instead of slicing, which keeps compilation short.
+the longest lead. The kernels loop instead of slicing, which keeps compilation short.
 """
 
 from typing import Any
 
 import numpy as np
 from llvmlite import binding
-from numba import njit, types
+from numba import types
 from numba.extending import get_cython_function_address
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 UNIQUE, NONE, MANY, DEGENERATE, FAILED = range(5)
 
 _NEGLIGIBLE = 1e-11  # of a row whose largest entry is 1
+# LAPACK reads one letter, which is here in every byte of an integer: each type of array that a
+# kernel makes adds to its time in the compiler.
+_YES, _NO = int.from_bytes(b"VVVV"), int.from_bytes(b"NNNN")
 
 
 def _lapack(name: str, arguments: int) -> Any:
@@ -31,7 +34,7 @@ _dgees = _lapack("dgees", 15)
 _dtrsen = _lapack("dtrsen", 18)
 
 
-@njit(cache=True)
+@helper()
 def _normalise(rows: Array, i: int) -> bool:
     """Scale row i to a largest entry of 1. False if nothing is left of it."""
     largest = 0.0
@@ -44,14 +47,14 @@ def _normalise(rows: Array, i: int) -> bool:
     return True
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _eliminate(rows: Array, first: int) -> Array:
     """Gauss-Jordan elimination with full pivoting on the columns from `first` on, in place.
 
     Returns each row's pivot column less `first`, or -1 where the row is zero in those columns.
     """
     height, width = rows.shape
-    pivots = np.full(height, -1)
+    pivots = np.full(height, -1, np.int32)
     for _ in range(height):
         largest, row, column = _NEGLIGIBLE, -1, -1
         for i in range(height):
@@ -76,7 +79,7 @@ def _eliminate(rows: Array, first: int) -> Array:
     return pivots
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _shift(h: Array, constraints: Array) -> tuple[int, Array]:
     """Lead the equations that lack the longest lead, until they can be solved for it.
 
@@ -106,7 +109,7 @@ def _shift(h: Array, constraints: Array) -> tuple[int, Array]:
             return count, pivots
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _transition(h: Array, pivots: Array) -> tuple[Array, Array]:
     """The companion matrix without the states that nothing depends on, and the states kept."""
     n, width = h.shape
@@ -118,7 +121,7 @@ def _transition(h: Array, pivots: Array) -> tuple[Array, Array]:
         for j in range(states):
             full[states - n + pivots[i], j] = -h[i, j]
 
-    needed = np.full(states, 1)
+    needed = np.full(states, 1, np.int32)
     size, before = states, -1
     while size != before:
         before = size
@@ -130,7 +133,7 @@ def _transition(h: Array, pivots: Array) -> tuple[Array, Array]:
                 needed[j] = 0
                 size -= 1
 
-    kept = np.full(size, 0)
+    kept = np.full(size, 0, np.int32)
     position = 0
     for j in range(states):
         if needed[j] == 1:
@@ -143,7 +146,7 @@ def _transition(h: Array, pivots: Array) -> tuple[Array, Array]:
     return reduced, kept
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _explosive_directions(matrix: Array, bound: float) -> tuple[int, Array, Array]:
     """Order the real Schur form of `matrix` with the roots beyond `bound` first.
 
@@ -156,11 +159,10 @@ def _explosive_directions(matrix: Array, bound: float) -> tuple[int, Array, Arra
     if size == 0:
         return 0, vectors, roots
     work, unused = np.zeros((1, 8 * size)), np.zeros((1, 1))
-    select = np.full(size, 0, np.int32)
+    select, iwork = np.full(size, 0, np.int32), np.full(size, 0, np.int32)
     order, space = np.full(1, size, np.int32), np.full(1, 8 * size, np.int32)
     count, info = np.full(1, 0, np.int32), np.full(1, 0, np.int32)
-    iwork = np.full(size, 0, np.int32)
-    yes, no = np.full(1, ord("V"), np.uint8), np.full(1, ord("N"), np.uint8)
+    yes, no = np.full(1, _YES, np.int32), np.full(1, _NO, np.int32)
     real, imaginary = roots[0], roots[1]
     # fmt: off
     _dgees(yes.ctypes, no.ctypes, unused.ctypes, order.ctypes, matrix.ctypes, order.ctypes,
@@ -178,7 +180,7 @@ def _explosive_directions(matrix: Array, bound: float) -> tuple[int, Array, Arra
     return (count[0] if info[0] == 0 else -1), vectors, roots
 
 
-@njit(cache=True)
+@kernel()
 def anderson_moore(h: Array, lags: int, bound: float) -> tuple[int, Array, Array]:
     """Solve the model in `h`, which is overwritten. It must have at least one lead.
 

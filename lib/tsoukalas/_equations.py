@@ -5,25 +5,25 @@ each of M, N, value added, X, V, W and the trend.
 """
 
 import numpy as np
-from numba import njit
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 PRINTED, EXACT, OUTPUT_ONLY = range(3)
 NOW, SALES, TREND = 2, 3, 6
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _sum(a: float, x: Array, b: float, y: Array) -> Array:
     """``a x + b y``. Loops compile much sooner than array expressions."""
-    total = np.empty((5, 7))
+    total = np.zeros((5, 7))
     for date in range(5):
         for column in range(7):
             total[date, column] = a * x[date, column] + b * y[date, column]
     return total
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _less_shifted(x: Array, weight: float, shift: int) -> Array:
     """``x(t) - weight x(t + shift)``."""
     total = x.copy()
@@ -33,24 +33,24 @@ def _less_shifted(x: Array, weight: float, shift: int) -> Array:
     return total
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _change(x: Array) -> Array:
     return _less_shifted(x, 1.0, -1)
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _quasi(x: Array, beta: float) -> Array:
     """The paper's quasi-difference, ``x(t) - beta x(t + 1)``."""
     return _less_shifted(x, beta, 1)
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _labour(x: Array, gamma: float, varphi: float, beta: float) -> Array:
     """The marginal cost of value added x, with the effects of adjusting today and tomorrow."""
     return _sum(gamma, x, varphi, _quasi(_change(x), beta))
 
 
-@njit(cache=True)
+@kernel()
 def equations(p: Array, beta: float, kind: int) -> Array:
     """The first-order conditions for M, N and value added, at `_costs.PARAMETERS` `p`."""
     alpha, theta, gamma, gamma4, delta, tau = p[0], p[1], p[2], p[3], p[4], p[5]
@@ -81,7 +81,7 @@ def equations(p: Array, beta: float, kind: int) -> Array:
         second = _sum(gamma + phi, balance, varphi, _change(balance))  # (14)
     else:
         second = _sum(delta, output_gap, 1.0, _quasi(_labour(Y, gamma, varphi, beta), beta))
-    rows = np.empty((5, 3, 7))
+    rows = np.zeros((5, 3, 7))
     for date in range(5):
         for column in range(7):
             rows[date, 0, column], rows[date, 1, column] = first[date, column], second[date, column]

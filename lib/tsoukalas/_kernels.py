@@ -6,12 +6,12 @@ solved: only the stocks' own two equations are, and the rest is linear algebra.
 """
 
 import numpy as np
-from numba import njit
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _forward_factor(own: Array, transition: Array) -> Array:
     """A0, A1 and A2. The three together with the transition multiply out to the Euler equations."""
     n = own.shape[1]
@@ -25,7 +25,7 @@ def _forward_factor(own: Array, transition: Array) -> Array:
     return factor
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _solve_sparse(system: Array, right: Array) -> Array:
     """Gaussian elimination in place. It skips the zeros between the forcing variables' blocks,
     which makes it several times as fast as LAPACK here. A singular system divides by zero."""
@@ -51,7 +51,7 @@ def _solve_sparse(system: Array, right: Array) -> Array:
     return right
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _loadings(factor: Array, forcing: Array, forecasts: Array, powers: Array) -> Array:
     """K in ``w(t) = K s(t)``, flattened, where ``s`` is the state of the forcing variables."""
     n, m = factor.shape[1], powers.shape[1]
@@ -68,14 +68,21 @@ def _loadings(factor: Array, forcing: Array, forecasts: Array, powers: Array) ->
     return _solve_sparse(system, right)
 
 
-@njit(cache=True)
+@helper(allocates=True)
 def _trend_response(factor: Array, on_trend: Array, ramp: Array) -> Array:
     """The part of w that answers a trend which the firm knows will stop. Solved backwards."""
     n, periods = factor.shape[1], len(ramp) - 4
-    if not ramp.any():
-        return np.zeros((periods, n))
-    inverse = np.linalg.inv(factor[0])
-    response = np.zeros((periods + 2, n))
+    response, stops = np.zeros((periods + 2, n)), False
+    for value in ramp:
+        stops = stops or value != 0.0
+    if not stops:
+        return response
+    inverse = np.zeros((n, n))
+    for i in range(n):
+        unit = np.zeros(n)
+        unit[i] = 1.0
+        for j, value in enumerate(_solve_sparse(factor[0].copy(), unit)):
+            inverse[j, i] = value
     for t in range(periods - 1, -1, -1):
         for i in range(n):
             total = 0.0
@@ -89,7 +96,7 @@ def _trend_response(factor: Array, on_trend: Array, ramp: Array) -> Array:
     return response
 
 
-@njit(cache=True)
+@kernel()
 def rule_errors(
     own: Array,
     forcing: Array,
@@ -110,7 +117,7 @@ def rule_errors(
     loadings = _loadings(factor, forcing, forecasts, powers)
     trend = _trend_response(factor, forcing[:, :, -1], ramp)
     (periods, m), n = states.shape, own.shape[1]
-    errors = np.empty((periods, n))
+    errors = np.zeros((periods, n))
     for t in range(periods):
         for i in range(n):
             total = stocks[t + 2, i] - trend[t, i]
@@ -122,7 +129,7 @@ def rule_errors(
     return errors, factor[0]
 
 
-@njit(cache=True)
+@kernel()
 def partial_out(errors: Array, controls: Array) -> Array:
     """The residuals of `errors` on the orthonormal columns of `controls`."""
     residuals = errors.copy()
@@ -136,7 +143,7 @@ def partial_out(errors: Array, controls: Array) -> Array:
     return residuals
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def log_determinant(errors: Array) -> float:
     """Of the errors' second moments, by Gaussian elimination."""
     periods, n = errors.shape

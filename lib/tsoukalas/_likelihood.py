@@ -99,7 +99,7 @@ class Problem:
         data = self.forecasts, self.powers, self.states, self.stocks, self.ramp
         try:
             return rule_errors(own, forcing, transition.copy(), *data)
-        except (ZeroDivisionError, np.linalg.LinAlgError):
+        except ZeroDivisionError:
             raise NoSolutionError("No unique stable solution: the rule is singular.") from None
 
     def residuals(self, values: Array) -> Array:

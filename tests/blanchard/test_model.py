@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba import njit
 from numpy.testing import assert_allclose
 
 from lib import NoSolutionError, blanchard
@@ -84,12 +85,17 @@ def test_map_has_a_row_for_each_target_and_a_column_for_each_persistence():
     assert table.loc[5, 0.5] == pytest.approx(blanchard.volatility_ratio(replace(TRUTH, a=5), 0.5))
 
 
+@njit
+def compiled_forecasts(weights, step, first, second):
+    return discounted_forecasts(weights, step, first, second)
+
+
 @given(st.integers(0, 1000), st.integers(1, 12))
 def test_kernel_agrees_with_its_numpy_twin(seed, n):
     rng = np.random.default_rng(seed)
     weights, step = rng.normal(size=n), rng.normal(size=(n, n)) * (rng.random((n, n)) < 0.6)
     twin = weights @ np.linalg.inv(np.eye(n) - 1.1 * step + 0.3 * step @ step)
-    assert_allclose(discounted_forecasts(weights, step, 1.1, 0.3), twin, rtol=1e-7, atol=1e-9)
+    assert_allclose(compiled_forecasts(weights, step, 1.1, 0.3), twin, rtol=1e-7, atol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ without its ever being formed. Work is then linear in products and in agents.
 """
 
 import numpy as np
-from numba import njit, prange
 from numpy.typing import NDArray
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 Codes = NDArray[np.int64]
 Choice = tuple[Array, Array, Array]
 
-_kernel = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+_FAST: dict = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 _TINY = 1e-300
 _EPSILON = 2.2e-16
@@ -27,12 +27,14 @@ _HALVINGS = 12
 _SHRUNK = 2.0**-14
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _exponentiate(delta: Array, mu: Array, nests: Codes, rho: float) -> tuple[Array, Array]:
     """``exp(utility / (1 - rho) - peak)``, and the peaks: each agent's largest in each nest."""
     products, agents = mu.shape
-    powers = np.empty((products, agents))
-    peaks = np.full((nests.max() + 1, agents), -np.inf)
+    last_nest = 0
+    for nest in nests:  # `nests.max()` takes half a second to compile
+        last_nest = max(last_nest, nest)
+    powers, peaks = np.empty((products, agents)), np.full((last_nest + 1, agents), -np.inf)
     scale = 1 / (1 - rho)
     for j in range(products):
         peak = peaks[nests[j]]
@@ -46,7 +48,7 @@ def _exponentiate(delta: Array, mu: Array, nests: Codes, rho: float) -> tuple[Ar
     return powers, peaks
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _choose(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float) -> Choice:
     """As `choose`, after mean utilities have `moved` from where `_exponentiate` took them."""
     products, agents = powers.shape
@@ -80,14 +82,14 @@ def _choose(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float)
     return within, between, surplus
 
 
-@_kernel
+@kernel(**_FAST)
 def choose(delta: Array, mu: Array, nests: Codes, rho: float) -> Choice:
     """Each agent's chance of a product within its nest, of each nest, and expected best utility."""
     powers, peaks = _exponentiate(delta, mu, nests, rho)
     return _choose(powers, peaks, np.zeros(len(delta)), nests, rho)
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _add_up(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Array:
     """Market shares, if `by_nest` holds the chance of each nest."""
     shares = np.empty(len(within))
@@ -99,7 +101,7 @@ def _add_up(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Arra
     return shares
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _response(change: Array, choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
     """The Jacobian of shares in mean utilities, times the vector `change`."""
     within, between, _ = choice
@@ -127,7 +129,7 @@ def _response(change: Array, choice: Choice, weights: Array, nests: Codes, rho: 
     return result
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _solve(
     target: Array,
     shares: Array,
@@ -165,7 +167,16 @@ def _solve(
     return solution
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
+def _times(first: Array, second: Array) -> Array:
+    """``first * second``. One loop compiles much sooner than several array expressions."""
+    product = np.empty(len(first))
+    for i in range(len(first)):
+        product[i] = first[i] * second[i]
+    return product
+
+
+@helper(**_FAST)
 def _largest(values: Array) -> float:
     """The largest absolute value, or infinity if any is NaN."""
     largest = 0.0
@@ -174,7 +185,7 @@ def _largest(values: Array) -> float:
     return largest
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _invert(
     delta: Array,
     observed: Array,
@@ -216,7 +227,7 @@ def _invert(
             if error <= max(tolerance, 4 * _EPSILON * _largest(delta) / (1 - rho)):
                 return np.isfinite(error), choice
             accuracy = min(1e-2, max(error, 0.1 * tolerance / error))
-            step = _solve(shares * gap, shares, choice, weights, nests, rho, accuracy)
+            step = _solve(_times(shares, gap), shares, choice, weights, nests, rho, accuracy)
             shrink = min(1.0, _LONGEST_STEP / _largest(step))
         else:
             halvings, shrink = halvings + 1, 0.5
@@ -227,7 +238,7 @@ def _invert(
     return False, choice
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
 def _response_to_rho(choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
     """The derivative of shares in rho. That of a nest's value is minus its entropy."""
     within, between, _ = choice
@@ -245,7 +256,20 @@ def _response_to_rho(choice: Choice, weights: Array, nests: Codes, rho: float) -
     return _add_up(logs, between, weights, nests)
 
 
-@_kernel
+@helper(allocates=True, **_FAST)
+def _departures(characteristics: Array, traits: Array, theta: Array, scale: float) -> Array:
+    """How far each agent's utility from each product lies from the mean, times `scale`."""
+    mu = np.zeros((characteristics.shape[1], traits.shape[1]))
+    for p in range(len(theta)):
+        trait = traits[p].copy()
+        for j in range(len(mu)):
+            value = scale * theta[p] * characteristics[p, j]
+            for i in range(len(trait)):
+                mu[j, i] += value * trait[i]
+    return mu
+
+
+@helper(allocates=True, **_FAST)
 def _solve_market(
     delta: Array,
     slopes: Array,
@@ -260,23 +284,16 @@ def _solve_market(
     iterations: int,
 ) -> bool:
     """Invert one market's shares, and fill `slopes` by the implicit function theorem."""
-    mu = np.zeros((len(delta), len(weights)))
-    for p in range(len(theta)):
-        trait = traits[p].copy()
-        for j in range(len(delta)):
-            value = theta[p] * characteristics[p, j]
-            for i in range(len(weights)):
-                mu[j, i] += value * trait[i]
-
     # Where tastes are so dispersed that shares are nearly steps, start again with the dispersion
     # shrunk, and double it back. Mean utilities then grow roughly in proportion.
     shrunk, restarted = 1.0, False
     while True:
-        part = mu if shrunk == 1 else mu * shrunk
-        solved, choice = _invert(delta, observed, part, weights, nests, rho, tolerance, iterations)
+        mu = _departures(characteristics, traits, theta, shrunk)
+        solved, choice = _invert(delta, observed, mu, weights, nests, rho, tolerance, iterations)
         if solved and shrunk < 1:
             shrunk *= 2
-            delta *= 2
+            for j in range(len(delta)):
+                delta[j] *= 2
         elif not solved and not restarted:
             shrunk, restarted = _SHRUNK, True
             for j in range(len(delta)):
@@ -286,7 +303,8 @@ def _solve_market(
 
     for p in range(len(slopes) if solved else 0):
         if p < len(theta):
-            push = _response(characteristics[p].copy(), choice, weights * traits[p], nests, rho)
+            weighted = _times(weights, traits[p].copy())
+            push = _response(characteristics[p].copy(), choice, weighted, nests, rho)
         else:
             push = _response_to_rho(choice, weights, nests, rho)
         slope = _solve(push, observed, choice, weights, nests, rho, 1e-12)
@@ -296,8 +314,10 @@ def _solve_market(
     return solved
 
 
-@njit(cache=True, parallel=True)
+@kernel(**_FAST)
 def solve_markets(
+    start: int,
+    stride: int,
     delta: Array,
     slopes: Array,
     solved: NDArray[np.bool_],
@@ -317,8 +337,9 @@ def solve_markets(
 
     Utility departs from its mean by the sum over p of ``theta[p] * characteristics[p, j] *
     traits[p, i]``. `slopes` has a row for each p and perhaps a last one for rho, or no rows.
+    Only every `stride`-th market from `start` is done, so that threads can share them.
     """
-    for t in prange(len(solved)):
+    for t in range(start, len(solved), stride):
         j, end = product_bounds[t], product_bounds[t + 1]
         i, last = agent_bounds[t], agent_bounds[t + 1]
         solved[t] = _solve_market(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
+from lib._jit import on_threads
 from lib.methods.blp import _kernels, _terms
 from lib.methods.blp._kernels import Codes
 from lib.methods.blp._tastes import Tastes
@@ -170,7 +171,9 @@ def invert(
     """The mean utilities that give `shares`, and their derivatives: a row for each of `values`."""
     delta, slopes = guess.copy(), np.empty((len(values), len(guess)))
     solved = np.empty(len(markets.labels), dtype=np.bool_)
-    _kernels.solve_markets(
+    on_threads(
+        _kernels.solve_markets,
+        len(solved),
         delta,
         slopes,
         solved,

@@ -6,9 +6,9 @@ two exponentials serve for all of them.
 """
 
 import numpy as np
-from numba import njit
 
 from lib._arrays import Array
+from lib._jit import helper, kernel
 
 PAYOFFS = ["revenue", "q", "q²", "wage q", "wage q²", "local q", "local q²", "absolute", "log"]
 # `payoffs` takes BLOCK paths at a time, and lays several series end to end in one array. With
@@ -19,7 +19,7 @@ _GAP, _LEVEL, _RISE, _LOG_RISE, _FIRST, _FACTOR = range(0, 6 * BLOCK, BLOCK)
 _FAST = {"contract", "reassoc", "nsz", "arcp"}
 
 
-@njit(cache=True, fastmath=_FAST, inline="always")
+@helper(fastmath=_FAST, forceinline=True)
 def _exp(x: float) -> float:
     """Within 1e-9 for arguments up to 60 in size. Unlike the library's, it is vectorised."""
     y = x * (1 / 1024)
@@ -29,7 +29,7 @@ def _exp(x: float) -> float:
     return total
 
 
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
+@kernel(fastmath=_FAST, error_model="numpy")
 def demand(
     ratios: Array, quality: Array, slope: float, step: float, buyers: Array, outside: Array
 ) -> tuple[Array, Array]:
@@ -40,7 +40,7 @@ def demand(
     """
     cars, paths = ratios.shape
     totals, weight = np.zeros((TASTES, paths)), np.empty(paths)
-    first, factor, sales = np.empty_like(ratios), np.empty_like(ratios), np.zeros_like(ratios)
+    first, factor, sales = np.empty((cars, paths)), np.empty((cars, paths)), np.zeros((cars, paths))
     for j in range(cars):
         for p in range(paths):
             weight[p] = first[j, p] = _exp(quality[j] + slope * ratios[j, p])
@@ -61,7 +61,7 @@ def demand(
     return sales, totals
 
 
-@njit(cache=True, fastmath=_FAST)
+@helper(fastmath=_FAST)
 def _reprice(
     car: Array,
     now: Array,
@@ -83,7 +83,7 @@ def _reprice(
         car[_GAP + p], car[_LEVEL + p] = gap, level
 
 
-@njit(cache=True, fastmath=_FAST)
+@helper(fastmath=_FAST)
 def _weigh(
     car: Array, state: Array, totals: Array, quality: float, slope: float, step: float
 ) -> None:
@@ -98,7 +98,7 @@ def _weigh(
             weight *= factor
 
 
-@njit(cache=True, fastmath=_FAST)
+@helper(fastmath=_FAST)
 def _sell(car: Array, state: Array, pulls: Array, price: float) -> tuple[float, ...]:
     """The car's `PAYOFFS` this year. `pulls` is each kind of buyer's number over its total."""
     revenue = q = q2 = home = home2 = local = local2 = absolute = logs = 0.0
@@ -119,7 +119,7 @@ def _sell(car: Array, state: Array, pulls: Array, price: float) -> tuple[float, 
     return price * revenue, q, q2, home, home2, local, local2, price * absolute, logs
 
 
-@njit(cache=True, fastmath=_FAST, error_model="numpy")
+@kernel(fastmath=_FAST, error_model="numpy")
 def payoffs(
     base: Array,
     states: Array,
