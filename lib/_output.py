@@ -1,8 +1,29 @@
-"""Writing files whole, or not at all."""
+"""Output that is not lost: files are written whole, and text survives a narrow encoding."""
 
+import codecs
+import io
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TextIO
+
+_SPELLINGS = {"χ": "chi", "²": "^2", "\N{MINUS SIGN}": "-", "×": "x"}
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    escaped = letter.encode("ascii", "backslashreplace").decode()
+    return _SPELLINGS.get(letter, escaped), error.start + 1
+
+
+def spell_out_what_cannot_be_encoded(*streams: TextIO) -> None:
+    """Windows gives redirected output an encoding without Greek. Other letters become escapes."""
+    codecs.register_error("linelot-spell", _spell)
+    for stream in streams:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="linelot-spell")
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

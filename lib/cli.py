@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from lib._output import spell_out_what_cannot_be_encoded
+
 __all__ = ["main"]
 
 _CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson", "tsoukalas"]
@@ -128,22 +130,19 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fetch(_: argparse.Namespace) -> int:
-    from lib.data import SOURCES, DataUnavailableError, fetch
-    from lib.data._download import UnreachableError
+    from lib.data._download import UnreachableError, fetch_all
 
-    verified = 0
-    for name, source in SOURCES.items():
-        try:
-            path = fetch(name, retry=True)
-        except DataUnavailableError as error:
-            print(f"linelot: {error}", file=sys.stderr)
-            if isinstance(error, UnreachableError):
-                break
-        else:
+    verified, total, unreachable = 0, 0, False
+    for source, outcome in fetch_all(retry=True):
+        total += 1
+        if isinstance(outcome, Path):
             verified += 1
-            print(f"{path}\n    {source.publisher}. Terms: {source.terms}.")
-    print(f"{verified} of {len(SOURCES)} files verified.")
-    return 0 if verified == len(SOURCES) else 1
+            print(f"{outcome}\n    {source.publisher}. Terms: {source.terms}.")
+        elif not unreachable:  # which is said once, not for every file that is left
+            print(f"linelot: {outcome}", file=sys.stderr)
+            unreachable = isinstance(outcome, UnreachableError)
+    print(f"{verified} of {total} files verified.")
+    return 0 if verified == total else 1
 
 
 def _replicate(arguments: argparse.Namespace) -> int:
@@ -206,6 +205,7 @@ def _notebooks(arguments: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))

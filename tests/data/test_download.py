@@ -2,8 +2,11 @@
 
 import hashlib
 import os
+import stat
+import sys
 import threading
 import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -12,12 +15,21 @@ from lib import cli, data
 from lib.data import DataUnavailableError, Source, _download, fetch
 
 CONTENT = bytes(range(256)) * 400
+NAMES = ["a.bin", "b.bin", "c.bin"]
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        mode = self.server.mode
+        self.server.times.append(time.time())
+        mode = self.server.script.pop(0) if self.server.script else self.server.mode
+        if isinstance(mode, tuple):
+            status, retry_after = mode
+            self.send_response(status)
+            if retry_after:
+                self.send_header("Retry-After", retry_after)
+            self.end_headers()
+            return
         if mode == "silent":
             time.sleep(0.5)
             return
@@ -26,7 +38,9 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
         body = CONTENT[::-1] if mode == "altered" else CONTENT
-        self.wfile.write(body[:1000] if mode.startswith("cut") else body)
+        self.wfile.write(body[:1000] if mode.startswith(("cut", "stalled")) else body)
+        if mode == "stalled":
+            time.sleep(0.5)
 
     def log_message(self, *_):
         pass
@@ -34,18 +48,22 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch, tmp_path):
-    """Replaces the whole registry with two local files, before the network is allowed."""
+    """Replaces the whole registry with three local files, before the network is allowed.
+
+    It answers as its `script` says, and then as its `mode` does.
+    """
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.mode, server.requests = "good", 0
+    server.mode, server.script, server.requests, server.times = "good", [], 0, []
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     address, checksum = (
         f"http://127.0.0.1:{server.server_port}",
         hashlib.sha256(CONTENT).hexdigest(),
     )
-    sources = {n: Source(n, f"{address}/{n}", checksum, "Test", "free") for n in ("a.bin", "b.bin")}
+    sources = {n: Source(n, f"{address}/{n}", checksum, "Test", "free") for n in NAMES}
     monkeypatch.setattr(_download, "SOURCES", sources)
     monkeypatch.setattr(data, "SOURCES", sources)
     monkeypatch.setattr(_download, "_TIMEOUT", 0.2)
+    monkeypatch.setattr(_download, "_BACKOFF", 0.02)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setenv("LINELOT_CACHE", str(tmp_path))
     monkeypatch.delenv("LINELOT_DATA")
@@ -83,7 +101,7 @@ def test_a_failure_is_not_waited_for_twice_unless_asked(server, tmp_path):
     for _ in range(2):
         with pytest.raises(DataUnavailableError):
             fetch("a.bin")
-    assert server.requests == 1
+    assert server.requests == 2  # the first call's two attempts
     server.mode = "good"
     assert fetch("a.bin", retry=True).read_bytes() == CONTENT
     assert [path.name for path in tmp_path.iterdir()] == ["a.bin"]
@@ -121,10 +139,102 @@ def test_a_data_folder_is_verified_and_keeps_the_network_out(server, tmp_path, m
 
 
 @pytest.mark.parametrize(
-    ("mode", "status", "requests"), [("good", 0, 2), ("altered", 1, 2), ("silent", 1, 1)]
+    ("mode", "status", "requests"),
+    [("good", 0, 3), ("altered", 1, 6), ("missing", 1, 3), ("silent", 1, 4), ((429, None), 1, 4)],
 )
 def test_the_fetch_command(server, capsys, mode, status, requests):
     server.mode = mode
     assert cli.main(["fetch"]) == status
-    assert f"{0 if status else 2} of 2 files verified" in capsys.readouterr().out
+    assert f"{0 if status else 3} of 3 files verified" in capsys.readouterr().out
     assert server.requests == requests
+
+
+@pytest.mark.parametrize(
+    "trouble", [(429, None), (503, None), (502, None), (429, "soon"), "silent", "stalled", "cut"]
+)
+def test_one_passing_failure_costs_only_a_second_request(server, tmp_path, trouble):
+    server.script = [trouble]
+    assert fetch("a.bin").read_bytes() == CONTENT
+    assert server.requests == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["a.bin"]
+
+
+def test_the_waits_double(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(_download.time, "sleep", waits.append)
+    server.script = [(503, None)] * 3
+    fetch("a.bin")
+    for wait, longest in zip(waits, [0.02, 0.04, 0.08], strict=True):
+        assert longest / 2 <= wait <= longest
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_retry_after_is_honoured(server, as_date):
+    until = int(time.time()) + 2
+    server.script = [(503, formatdate(until, usegmt=True) if as_date else "1")]
+    assert fetch("a.bin").read_bytes() == CONTENT
+    first, second = server.times
+    assert second >= (until if as_date else first + 1)
+
+
+def test_a_long_retry_after_stops_every_request_until_it_has_passed(server, tmp_path, capsys):
+    server.script = [(429, "900")]
+    for name in NAMES:
+        with pytest.raises(DataUnavailableError, match="in 15 min"):
+            fetch(name, retry=True)
+    assert cli.main(["fetch"]) == 1
+    assert capsys.readouterr().err.count("asked us to wait") == 1
+    assert server.requests == 1
+    for marker in tmp_path.iterdir():
+        os.utime(marker, (time.time() - 1,) * 2)
+    assert cli.main(["fetch"]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == NAMES
+
+
+def test_a_file_that_keeps_stalling_does_not_abandon_the_rest(server, capsys):
+    server.script = ["stalled", "stalled"]
+    assert cli.main(["fetch"]) == 1
+    assert "2 of 3 files verified" in capsys.readouterr().out
+    assert cli.main(["fetch"]) == 0
+
+
+def test_a_dead_network_is_waited_for_once_whatever_the_number_of_files(server, monkeypatch):
+    server.shutdown()
+    server.server_close()
+    attempts, transfer = [], _download._transfer
+    monkeypatch.setattr(_download, "_transfer", lambda *a: (attempts.append(a), transfer(*a)))
+    for name in NAMES:
+        with pytest.raises(DataUnavailableError, match="linelot fetch"):
+            fetch(name)
+    assert len(attempts) == 2
+
+
+def test_a_failure_that_the_first_release_noted_is_still_understood(server, tmp_path):
+    (tmp_path / "a.bin.failed").touch()
+    with pytest.raises(DataUnavailableError, match="just now"):
+        fetch("a.bin")
+    assert server.requests == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660), (0o077, 0o600)])
+def test_a_download_has_the_users_usual_permissions(server, umask, mode):
+    before = os.umask(umask)
+    try:
+        assert stat.S_IMODE(fetch("a.bin").stat().st_mode) == mode
+    finally:
+        os.umask(before)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+@pytest.mark.parametrize("setting", ["LINELOT_DATA", "LINELOT_CACHE"])
+def test_a_file_that_may_not_be_read_is_explained(server, tmp_path, monkeypatch, setting):
+    fetch("a.bin").chmod(0)
+    monkeypatch.setenv(setting, str(tmp_path))
+    user = os.geteuid()
+    os.seteuid(user or 65534)  # root may read anything
+    try:
+        with pytest.raises(DataUnavailableError, match=r"no permission.*chmod"):
+            fetch("a.bin")
+    finally:
+        os.seteuid(user)
