@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _jobs: ContextVar[int | None] = ContextVar("jobs", default=None)
+_on_cluster: ContextVar[Callable[..., Iterator] | None] = ContextVar("on_cluster", default=None)
 
 
 @contextmanager
@@ -28,14 +29,17 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
     if jobs == 0:
         raise ValueError("jobs must be at least 1, or -1 for every core.")
     with ExitStack() as stack:
+        on_cluster = None
         if scheduler is not None:
             try:
-                from distributed import Client
+                from lib.methods import _cluster
             except ImportError:
                 raise ValueError("A cluster needs Dask: install linelot[dask].") from None
-            stack.enter_context(Client(scheduler, timeout=10))
-            stack.enter_context(parallel_config(backend="dask"))
-        stack.callback(_jobs.reset, _jobs.set(-1 if scheduler else jobs))
+            client = stack.enter_context(_cluster.Client(scheduler, timeout=10))
+            stack.enter_context(parallel_config(backend="dask"))  # for the caller's own joblib
+            on_cluster = partial(_cluster.results, client)
+        stack.callback(_on_cluster.reset, _on_cluster.set(on_cluster))
+        stack.callback(_jobs.reset, _jobs.set(jobs))
         yield
 
 
@@ -62,9 +66,11 @@ def spread(
     A worker knows nothing of its caller's `workers` block, so a map within a task runs serially.
     """
     with one_blas_thread():
-        results = Parallel(_jobs.get() or jobs, return_as="generator")(
-            delayed(task)(item) for item in items
-        )
+        if on_cluster := _on_cluster.get():
+            results = on_cluster(task, items)
+        else:
+            parallel = Parallel(_jobs.get() or jobs, return_as="generator")
+            results = parallel(delayed(task)(item) for item in items)
         if progress:
             results = tqdm(results, total=len(items), unit=unit, mininterval=1)
         return list(results)
