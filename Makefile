@@ -1,6 +1,8 @@
-PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+# Once installed, the environment keeps its Python until PYTHON= names another.
+PYTHON ?= $(if $(and $(wildcard .venv/.installed),$(realpath $(BIN)/python)),$(BIN)/python,python3)
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+FLOORS := _build/floors
 
 # Data in a folder beside the checkout are used in place of the download cache.
 ifneq ($(wildcard ../shared/data),)
@@ -12,46 +14,60 @@ override LINELOT_DATA := $(shell cd "$(LINELOT_DATA)" 2>/dev/null && pwd || echo
 export LINELOT_DATA
 endif
 
-.PHONY: install book test lint browser bench lab scorecard estimates clean
+.PHONY: install book test lint chapter browser floors bench lab scorecard estimates pins clean
 
-book: $(READY)
+book: install
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/python $(PYTEST)
 
-lint: $(READY)
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Needs `make book` first, and Chromium.
-browser: $(READY)
-	$(BIN)/pytest -m browser tests/browser
+# One chapter's pages and tests, side by side: make chapter CHAPTER=blanchard
+chapter: install
+	$(BIN)/python -m tests.one_chapter $(CHAPTER)
 
-bench: $(READY)
+# Needs `make book` first, and Chromium.
+browser: install
+	$(BIN)/python $(PYTEST) -m browser tests/browser
+
+# The library and a few notebooks, at the lowest versions that pyproject.toml allows.
+floors: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct \
+		--requirements pyproject.toml --extra notebooks --extra dask
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --editable . \
+		hypothesis openpyxl playwright pytest pytest-xdist
+	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
+		-m "floors or not (browser or pinned)"
+
+bench: install
 	for benchmark in tests/benchmarks/bench_*.py; do \
 		$(BIN)/python -m tests.benchmarks.$$(basename $$benchmark .py) || exit 1; \
 	done
 
-lab: $(READY)
+lab: install
 	$(BIN)/jupyter lab notebooks
 
-scorecard: $(READY)
+scorecard: install
 	$(BIN)/linelot replicate
 
 # Copeland and Hall's six long estimations, which the book reads from a file.
-estimates: $(READY)
+estimates: install
 	NUMBA_NUM_THREADS=1 $(BIN)/python -c "from lib.copeland_hall._stored import rewrite; rewrite()"
 
-install: $(READY)
+# Keeps the pins that still fit. UPGRADE=--upgrade takes the newest.
+pins: install
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra test $(UPGRADE) \
+		--universal --python-version 3.11.0 --only-binary :all: --emit-build-options \
+		--no-annotate --custom-compile-command "make pins" --output-file requirements.txt
 
-$(READY): requirements.txt pyproject.toml
-	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: try make PYTHON=python3.11')"
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
-	touch $@
+install:
+	@$(PYTHON) install.py
 
 clean:
 	rm -rf _build replication
