@@ -2,21 +2,16 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
 import pandas as pd
 
 from lib import scorecard
 from lib._basis import Basis
+from lib._chapters import chapter_exhibits
+from lib._exhibit import Effort, all_files
 from lib._output import write_files
 from lib.display import Table
-
-
-def chapter_exhibits(chapter: str) -> ModuleType:
-    """The module that gives a chapter's ``load_samples``, ``scores`` and ``outputs``."""
-    return import_module(f"lib.{chapter.replace('-', '_')}.exhibits")
 
 
 def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.DataFrame, bool]:
@@ -27,17 +22,18 @@ def replicate(chapters: Sequence[str], out: Path, *, full: bool) -> tuple[pd.Dat
     out.mkdir(parents=True, exist_ok=True)  # a bad folder should fail before the work, not after
     scores, files, real = [], {}, True
     for chapter in chapters:
-        exhibits = chapter_exhibits(chapter)
-        samples = exhibits.load_samples()
+        module = chapter_exhibits(chapter)
+        samples = module.load_samples()
         for problem in dict.fromkeys(s.problem for s in samples if s.basis == Basis.SIMULATED):
             real = False
             print(f"Warning: {chapter} runs on simulated data. {problem}", file=sys.stderr)
-        scores += exhibits.scores(*samples)
-        for name, exhibit in exhibits.outputs(*samples, full=full, progress=True).items():
-            if isinstance(exhibit, Table):
-                files[out / chapter / f"{name}.csv"] = exhibit.to_csv().encode()
-            else:
-                files[out / chapter / f"{name}.png"] = exhibit.to_png()
+        for exhibit in module.each_exhibit(*samples, Effort(full=full, progress=True)):
+            scores += exhibit.scores
+            for name, shown in all_files([exhibit]).items():
+                if isinstance(shown, Table):
+                    files[out / chapter / f"{name}.csv"] = shown.to_csv().encode()
+                else:
+                    files[out / chapter / f"{name}.png"] = shown.to_png()
     card = scorecard.to_frame(scores)
     write_files(files | {out / "scorecard.csv": _csv(card)})
     return card, real

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from lib._chapters import CHAPTERS
 from lib._output import spell_out_what_cannot_be_encoded
 
 __all__ = ["main"]
 
-_CHAPTERS = ["blanchard", "noton", "copeland-hall", "bray-mendelson", "tsoukalas"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
 
 
@@ -106,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     fetch.set_defaults(run=_fetch)
 
     replicate = commands.add_parser("replicate", help="write tables, figures and the scorecard")
-    replicate.add_argument("chapter", nargs="?", choices=_CHAPTERS, help="default: every chapter")
+    replicate.add_argument("chapter", nargs="?", choices=CHAPTERS, help="default: every chapter")
     replicate.add_argument(
         "--out",
         type=Path,
@@ -149,7 +149,7 @@ def _replicate(arguments: argparse.Namespace) -> int:
     from lib._replicate import replicate, update_scorecard
     from lib.methods import workers
 
-    chapters = [arguments.chapter] if arguments.chapter else _CHAPTERS
+    chapters = [arguments.chapter] if arguments.chapter else CHAPTERS
     out = arguments.out or Path("replication")
     with workers(arguments.jobs, arguments.scheduler):
         card, real = replicate(chapters, out, full=arguments.full)

@@ -227,3 +227,13 @@ def discount_profile(data: pd.DataFrame, b: ArrayLike) -> pd.DataFrame:
         valid = end.converged and _sum_converges(Point.read(end.point, value), problem.step(end))
         rows.append({**fit.params, "statistic": fit.restrictions.statistic, "valid": valid})
     return pd.DataFrame(rows, pd.Index(values, name="b"))
+
+
+class Fits(dict[tuple[str, float | None], Fit]):
+    """One sample's estimates by method and discount factor, each made when it is first needed."""
+
+    def __init__(self, data: pd.DataFrame) -> None:
+        self._data = data
+
+    def __missing__(self, key: tuple[str, float | None]) -> Fit:
+        return self.setdefault(key, estimate(self._data, *key))

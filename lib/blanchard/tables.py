@@ -6,7 +6,7 @@ import pandas as pd
 
 from lib._basis import Basis
 from lib.blanchard import _comparisons, _facts, published
-from lib.blanchard._estimation import Fit, discount_test, estimate
+from lib.blanchard._estimation import Fit, Fits, discount_test, estimate
 from lib.blanchard._monte_carlo import MonteCarlo
 from lib.data import Sample
 from lib.display import Table
@@ -66,6 +66,12 @@ def _summed(coefficients: pd.Series) -> dict[str, float]:
             row[name] = coefficients[name]
             row[f"past {name}"] = coefficients.filter(like=f"{name}(-").sum()
     return row
+
+
+def _fit(
+    sample: Sample, fits: Fits | None, method: str = "two-step", b: float | None = 0.98
+) -> Fit:
+    return estimate(sample.frame, method, b) if fits is None else fits[method, b]
 
 
 def _caveats(fit: Fit) -> str:
@@ -145,36 +151,36 @@ def table_5_t_statistics() -> Table:
     return Table(pd.concat(pairs, axis=1), title, Basis.PRINTED, f"{note} {_UNREADABLE}")
 
 
-def table_6a(sample: Sample) -> Table:
-    fit = estimate(sample.frame, b=None)
+def table_6a(sample: Sample, *, _fits: Fits | None = None) -> Table:
+    fit = _fit(sample, _fits, b=None)
     row = _summed(fit.coefficients) | {"chi-squared": fit.restrictions.statistic}
     note = f"{_PAST} The statistic tests the model against Table 3; its 5% critical value is 12.6."
     title = "Table 6a. The inventory equation that the model implies, b free"
     return _beside(published.table("6a"), row, sample, title, note, {"chi-squared": 1})
 
 
-def table_6b(sample: Sample) -> Table:
+def table_6b(sample: Sample, *, _fits: Fits | None = None) -> Table:
     note = "The paper gives none where its information matrix was nearly singular."
-    fit = estimate(sample.frame, b=None)
+    fit = _fit(sample, _fits, b=None)
     return _costs("6b", fit, sample, "Table 6b. Two-step estimates, b free", note)
 
 
-def table_7a(sample: Sample) -> Table:
-    fit, free = estimate(sample.frame), estimate(sample.frame, b=None)
+def table_7a(sample: Sample, *, _fits: Fits | None = None) -> Table:
+    fit, free = _fit(sample, _fits), _fit(sample, _fits, b=None)
     row = _summed(fit.coefficients) | {"chi-squared": discount_test(fit, free).statistic}
     note = f"{_PAST} The statistic tests b = 0.98 against b free; its 5% critical value is 3.8."
     title = "Table 7a. The inventory equation that the model implies, b = 0.98"
     return _beside(published.table("7a"), row, sample, title, note, {"chi-squared": 1})
 
 
-def table_7b(sample: Sample) -> Table:
-    return _costs("7b", estimate(sample.frame), sample, "Table 7b. Two-step estimates, b = 0.98")
+def table_7b(sample: Sample, *, _fits: Fits | None = None) -> Table:
+    return _costs("7b", _fit(sample, _fits), sample, "Table 7b. Two-step estimates, b = 0.98")
 
 
-def table_8(sample: Sample) -> Table:
+def table_8(sample: Sample, *, _fits: Fits | None = None) -> Table:
     printed = published.table(8)
 
-    free, fixed = ({m: estimate(sample.frame, m, b) for m in printed} for b in (None, 0.98))
+    free, fixed = ({m: _fit(sample, _fits, m, b) for m in printed} for b in (None, 0.98))
 
     def both_methods(fits: Mapping[str, Fit]) -> pd.DataFrame:
         columns = {
@@ -197,13 +203,13 @@ def table_8(sample: Sample) -> Table:
     return Table(pd.concat(parts, axis=1), title, (Basis.PRINTED, sample.basis), note)
 
 
-def table_9(sample: Sample) -> Table:
-    fit = estimate(sample.frame, "next-month")
+def table_9(sample: Sample, *, _fits: Fits | None = None) -> Table:
+    fit = _fit(sample, _fits, "next-month")
     return _costs(9, fit, sample, "Table 9. Next month's sales known, b = 0.98")
 
 
-def table_10(sample: Sample) -> Table:
-    fit = estimate(sample.frame, "unknown-information")
+def table_10(sample: Sample, *, _fits: Fits | None = None) -> Table:
+    fit = _fit(sample, _fits, "unknown-information")
     note = "The paper's search did not converge for Ford and Mercury-Lincoln."
     return _costs(10, fit, sample, "Table 10. Information set unknown, b = 0.98", note)
 
@@ -218,7 +224,7 @@ def table_12() -> Table:
     return Table.comparing(_comparisons.responses(12), title, Basis.PRINTED)
 
 
-def table_13(sample: Sample) -> Table:
+def table_13(sample: Sample, *, _fits: Fits | None = None) -> Table:
     printed = published.table(13)
     printed["ssr ratio"] = printed["ssr"] / printed["model ssr"]
     fit = _facts.stock_adjustment(sample.frame)
@@ -226,7 +232,7 @@ def table_13(sample: Sample) -> Table:
         **fit.params,
         **fit.summary()["t"].drop("alpha").add_suffix(" t"),
         "durbin-watson": fit.durbin_watson,
-        "ssr ratio": fit.ssr / estimate(sample.frame).ssr,
+        "ssr ratio": fit.ssr / _fit(sample, _fits).ssr,
     }
     note = "The last column divides this model's squared residuals by those of Table 7a."
     return _beside(printed, row, sample, "Table 13. The stock-adjustment model", note)

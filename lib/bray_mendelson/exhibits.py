@@ -1,10 +1,15 @@
-"""The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
+"""The chapter as `linelot replicate` runs it: each table and figure, with its verdict."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
 
 from lib._basis import Basis
-from lib.bray_mendelson import _comparisons, _summaries, figures, published, tables
+from lib._exhibit import Effort, Exhibit, Shown, all_files, all_scores, comparison_of, score_of
+from lib.bray_mendelson import figures, published, tables
 from lib.bray_mendelson._monte_carlo import monte_carlo, pipeline_monte_carlo, recovery
 from lib.bray_mendelson._panel import estimate_panel
 from lib.bray_mendelson._sample import load_sample
+from lib.bray_mendelson._summaries import estimate_halves
 from lib.data import Sample
 from lib.display import Picture, Table
 from lib.scorecard import Score
@@ -20,85 +25,104 @@ def load_samples() -> tuple[Sample]:
 
 def scores(sample: Sample) -> list[Score]:
     """A verdict on each of Exhibits 1 to 10, and on the example of section 6.1."""
-    redrawn = {
-        1: "A glossary, with no numbers. The first notebook has a shorter one.",
-        2: "Redrawn at the stated parameters, from Appendix B; the scan lacks the figure and (11).",
-    }
-    rates, example = _comparisons.hit_rates(monte_carlo()), _comparisons.example()
-    simulated = (
-        "The same design with our own 200 draws. The cells are Appendix C's hit rates, and close "
-        f"means within {rates.tolerance:g}, two standard errors of the least precise difference."
-    )
-    rounded = "Ours: {:.4f} and {:.4f}. The second may have been rounded twice."
-    return [
-        *(Score.analogue(_CHAPTER, f"Exhibit {n}", Basis.PRINTED, s) for n, s in redrawn.items()),
-        *(
-            Score.analogue(
-                _CHAPTER, f"Exhibit {n}", sample.basis, f"Ward's data are not public. {s}"
-            )
-            for n, s in _analogue_notes(sample).items()
-        ),
-        Score.compared(_CHAPTER, "Exhibit 10", Basis.PRINTED, rates, simulated),
-        Score.compared(
-            _CHAPTER, "Section 6.1", Basis.PRINTED, example, rounded.format(*example.ours["PV"])
-        ),
-    ]
-
-
-def _analogue_notes(sample: Sample) -> dict[int, str]:
-    panel = sample.frame
-    units = estimate_panel(panel, draws=0).units
-    ours = {
-        4: _summaries.preferences(units),
-        5: _summaries.lead_times(units),
-        7: _summaries.smoothing(units),
-        8: _summaries.explain(units, _summaries.characteristics(panel)),
-        9: _summaries.changes(_summaries.estimate_halves(panel, draws=0))[0],
-    }
-
-    def cell(number: int, row: str, column: str) -> str:
-        printed = published.table(number).loc[row, column]
-        return f"{ours[number].loc[row, column]:z.2f} (printed {printed:.2f})"
-
-    return {
-        3: f"Ours: {len(units)} industries, for {published.table(3).loc['All', 'units']} cars.",
-        4: f"Ours: a median alpha of {cell(4, 'All', 'alpha median')} and beta of "
-        f"{cell(4, 'All', 'beta median')}.",
-        5: f"Ours: the share with phi = 0 is {cell(5, 'all', 'phi = 0')}.",
-        6: "Drawn for the industries with a horizon of six months; the scan lacks the figure.",
-        7: f"Ours: mean smoothing of PV is {cell(7, 'difference', 'PV mean')}, and of PU "
-        f"{cell(7, 'difference', 'PU mean')}.",
-        8: f"Ours: the slope of alpha on inflexibility is {cell(8, 'alpha', 'inflexibility')}. "
-        "Region, luxury, truck and dealers have no counterpart.",
-        9: f"Ours: smoothing of PU changes by {cell(9, 'change', 'difference PU')}.",
-    }
+    return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
     """Every table and figure, by file name. `full` gives the bootstrap 200 draws, not 40."""
-    panel, basis = sample.frame, sample.basis
-    draws, jobs = (200, -1) if full else (40, 1)
-    fit = estimate_panel(panel, draws=draws, jobs=jobs, progress=progress)
-    halves = _summaries.estimate_halves(panel, draws=draws, jobs=jobs, progress=progress)
-    appendix, pipeline = (
-        run(jobs=jobs, progress=progress) for run in (monte_carlo, pipeline_monte_carlo)
+    return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
+
+
+def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    note = "A glossary, with no numbers. The first notebook has a shorter one."
+    yield Exhibit([Score.analogue(_CHAPTER, "Exhibit 1", Basis.PRINTED, note)])
+    note = "Redrawn at the stated parameters, from Appendix B; the scan lacks the figure and (11)."
+    yield Exhibit(
+        [Score.analogue(_CHAPTER, "Exhibit 2", Basis.PRINTED, note)],
+        {"exhibit_2": figures.exhibit_2},
     )
-    through = "Appendix C's firms, through all nine steps"
-    return {
-        "exhibit_2": figures.exhibit_2(),
-        "exhibit_3": tables.exhibit_3(panel, basis),
-        "exhibit_4": tables.exhibit_4(fit, basis),
-        "exhibit_5": tables.exhibit_5(fit, basis),
-        "exhibit_6": figures.exhibit_6(fit, basis),
-        "exhibit_7": tables.exhibit_7(fit, basis),
-        "exhibit_8": tables.exhibit_8(fit, panel, basis),
-        "exhibit_9": tables.exhibit_9(halves, basis),
-        "exhibit_10": figures.exhibit_10(appendix),
-        "exhibit_10_hit_rates": tables.hit_rates(appendix),
-        "section_6_1": tables.example(),
-        "units": Table(fit.units, "Each unit's estimates", basis),
-        "pipeline": figures.exhibit_10(pipeline, through),
-        "pipeline_recovery": Table(recovery(pipeline), through, Basis.SIMULATED),
-    }
+    yield from _evidence(sample, effort)
+    yield _appendix_c(effort)
+    yield _section_6_1()
+    yield _whole_pipeline(effort)
+
+
+def _evidence(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    """Exhibits 3 to 9. The bootstrap gives only standard errors, which no score quotes."""
+    panel, basis = sample.frame, sample.basis
+    draws = 0 if not effort.shown else 200 if effort.full else 40
+    options: dict = {"draws": draws, "jobs": effort.jobs, "progress": effort.progress}
+    fit = estimate_panel(panel, **options)
+
+    def exhibit(number: int, note: str, shown: Shown | Callable[[], Shown]) -> Exhibit:
+        note = f"Ward's data are not public. {note}"
+        score = Score.analogue(_CHAPTER, f"Exhibit {number}", basis, note)
+        return Exhibit([score], {f"exhibit_{number}": shown})
+
+    def cell(table: Table, row: str, column: str) -> str:
+        ours, printed = (table.frame.loc[(whose, row), column] for whose in ("ours", "paper"))
+        return f"{ours:z.2f} (printed {printed:.2f})"
+
+    note = f"Ours: {len(fit.units)} industries, for {published.table(3).loc['All', 'units']} cars."
+    yield exhibit(3, note, lambda: tables.exhibit_3(panel, basis))
+
+    table = tables.exhibit_4(fit, basis)
+    alpha, beta = cell(table, "All", "α median"), cell(table, "All", "β median")
+    yield exhibit(4, f"Ours: a median alpha of {alpha} and beta of {beta}.", table)
+
+    table = tables.exhibit_5(fit, basis)
+    yield exhibit(5, f"Ours: the share with phi = 0 is {cell(table, 'all', 'φ = 0')}.", table)
+
+    note = "Drawn for the industries with a horizon of six months; the scan lacks the figure."
+    yield exhibit(6, note, lambda: figures.exhibit_6(fit, basis))
+
+    table = tables.exhibit_7(fit, basis)
+    pv, pu = cell(table, "difference", "PV mean"), cell(table, "difference", "PU mean")
+    yield exhibit(7, f"Ours: mean smoothing of PV is {pv}, and of PU {pu}.", table)
+
+    table = tables.exhibit_8(fit, panel, basis)
+    note = (
+        f"Ours: the slope of alpha on inflexibility is {cell(table, 'α', 'inflexibility')}. "
+        "Region, luxury, truck and dealers have no counterpart."
+    )
+    yield exhibit(8, note, table)
+
+    table = tables.exhibit_9(estimate_halves(panel, **options), basis)
+    yield exhibit(9, f"Ours: smoothing of PU changes by {cell(table, 'change', 'ΔPU')}.", table)
+
+    yield Exhibit(files={"units": Table(fit.units, "Each unit's estimates", basis)})
+
+
+def _appendix_c(effort: Effort) -> Exhibit:
+    experiment = monte_carlo(jobs=effort.jobs, progress=effort.progress)
+    table = tables.hit_rates(experiment)
+    note = (
+        "The same design with our own 200 draws. The cells are Appendix C's hit rates, and close "
+        f"means within {comparison_of(table).tolerance:g}, two standard errors of the least "
+        "precise difference."
+    )
+    return Exhibit(
+        [score_of(table, _CHAPTER, "Exhibit 10", Basis.PRINTED, note)],
+        {"exhibit_10": lambda: figures.exhibit_10(experiment), "exhibit_10_hit_rates": table},
+    )
+
+
+def _section_6_1() -> Exhibit:
+    table = tables.example()
+    first, second = comparison_of(table).ours["PV"]
+    note = f"Ours: {first:.4f} and {second:.4f}. The second may have been rounded twice."
+    score = score_of(table, _CHAPTER, "Section 6.1", Basis.PRINTED, note)
+    return Exhibit([score], {"section_6_1": table})
+
+
+def _whole_pipeline(effort: Effort) -> Exhibit:
+    experiment = cache(lambda: pipeline_monte_carlo(jobs=effort.jobs, progress=effort.progress))
+    title = "Appendix C's firms, through all nine steps"
+    return Exhibit(
+        files={
+            "pipeline": lambda: figures.exhibit_10(experiment(), title),
+            "pipeline_recovery": lambda: Table(recovery(experiment()), title, Basis.SIMULATED),
+        }
+    )

@@ -1,27 +1,30 @@
-"""The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
+"""The chapter as `linelot replicate` runs it: each table and figure, with its verdict."""
 
 import sys
+from collections.abc import Iterator
+
+import pandas as pd
 
 from lib._basis import Basis
+from lib._exhibit import Effort, Exhibit, all_files, all_scores
 from lib.copeland_hall import _comparisons, figures, published, tables
 from lib.copeland_hall._contract import efficient_scale
 from lib.copeland_hall._curves import demand_curves
 from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
-from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
-from lib.copeland_hall._parameters import Parameters
+from lib.copeland_hall._estimation import ESTIMATED
+from lib.copeland_hall._parameters import Demand, Parameters
 from lib.copeland_hall._responses import response_table
 from lib.copeland_hall._sample import autumn_2001, load_sample
-from lib.copeland_hall._simulation import simulate
 from lib.copeland_hall._solution import Solution, solve
-from lib.copeland_hall._statistics import shutdown_probit
 from lib.copeland_hall._stored import best_of, refitted, run_estimations, stored_estimates
 from lib.data import DataUnavailableError, Sample, us_cars
 from lib.display import Picture, Table
-from lib.scorecard import Score
+from lib.scorecard import Comparison, Score
 
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "copeland-hall"
+_PRINTED = "at Table 7"
 _WARDS = "Needs Ward's weekly plant records"
 _PANEL = "Needs the panel of Ward's sales and J.D. Power prices"
 _UNAVAILABLE = {
@@ -43,113 +46,151 @@ def load_samples() -> tuple[Sample]:
 
 def scores(sample: Sample) -> list[Score]:
     """A verdict on each of Tables 1 to 10 and Figures 1 to 21."""
-    solution = solve(Parameters(), demand_curves())
-    rows = [Score.unavailable(_CHAPTER, name, note) for name, note in _UNAVAILABLE.items()]
-    rows += [*_recomputed(solution), *_figures(sample)]
-    elasticities = (
-        "The same demand model on the US cars of 1971-90, with a design's age for quarters."
-    )
-    rows.append(Score.analogue(_CHAPTER, "Table 6", Basis.REAL, elasticities))
-    return sorted(rows, key=lambda row: (row.exhibit[0] == "F", int(row.exhibit.split()[1])))
-
-
-def _recomputed(solution: Solution) -> list[Score]:
-    seven, eight, nine = (published.table(number) for number in (7, 8, 9))
-    best, moments = best_of(stored_estimates(), "Table 8"), simulated_moments(solution)
-    probit, _ = shutdown_probit(simulate(solution))
-    responses, printed = response_table(solution), published.table(10)
-    case = ("neutral", 12, 2.0)
-    compared = {
-        7: (
-            _comparisons.in_standard_errors(
-                best[list(ESTIMATED)].astype(float), seven["estimate"], seven["se"]
-            ),
-            f"Fitted to Table 8's observed moments, with diagonal weights. {_IN_ERRORS} Our "
-            f"criterion is {best['criterion']:.0f}, and the starts end at different points.",
-        ),
-        8: (
-            _comparisons.in_standard_errors(moments, eight["simulated"], eight["simulated se"]),
-            f"The simulated column, at the printed parameters. {_IN_ERRORS} Our plant sells "
-            f"{moments['mean sales']:.1f} thousand a month "
-            f"(printed {eight.loc['mean sales', 'simulated']:.1f}).",
-        ),
-        9: (
-            _comparisons.in_standard_errors(probit.params, nine["simulated"], nine["simulated se"]),
-            f"The simulated column, at the printed parameters. {_IN_ERRORS} "
-            f"{(probit.params * nine['simulated'] > 0).sum()} of the 4 signs agree.",
-        ),
-        10: (
-            _comparisons.responses(responses),
-            "After a fall of two deviations in week 12, our price falls by "
-            f"{-responses.loc[case, 'impact price']:.1f}% a week later (printed "
-            f"{-printed.loc[case, 'impact price']}%). The printed impact on sales is near "
-            "ours for the shock's own week. Production moves in steps, "
-            "whose places depend on the curves.",
-        ),
-    }
-    return [
-        Score.compared(_CHAPTER, f"Table {number}", Basis.PRINTED, comparison, f"{note} {_REBUILT}")
-        for number, (comparison, note) in compared.items()
-    ]
-
-
-def _figures(sample: Sample) -> list[Score]:
-    scale, stated = efficient_scale(Parameters()), published.stated()
-    october = autumn_2001(sample.frame).loc["2001-10"]
-    contract = (
-        f"The efficient scale is {scale['output']:.0f} vehicles at ${scale['cost a vehicle']:.0f} "
-        f"(printed {stated['efficient output']:.0f} and ${stated['labour cost a vehicle']:.0f})."
-    )
-    notes = {2: (Basis.PRINTED, f"Redrawn; the scan lacks the figure. {contract}")}
-    for number in range(3, 13):
-        notes[number] = Basis.SIMULATED, f"Redrawn at the printed parameters. {_REBUILT}"
-    for number in range(13, 17):
-        notes[number] = (
-            Basis.SIMULATED,
-            "The Explorer's data are not public. We put a large shock through the model.",
-        )
-    for number, (name, gap) in enumerate(october.items(), start=17):
-        notes[number] = (
-            sample.basis,
-            f"Industry data in place of the panel. "
-            f"In October 2001, {name}: {gap:+.1f}% against other Octobers.",
-        )
-    return [
-        Score.analogue(_CHAPTER, f"Figure {n}", basis, note) for n, (basis, note) in notes.items()
-    ]
-
-
-def _table_6() -> dict[str, Table]:
-    try:
-        return {"table_6": tables.table_6(elasticities_by_age(estimate_demand(*us_cars())))}
-    except DataUnavailableError as error:
-        print(f"Warning: Copeland and Hall's Table 6 is left out. {error}", file=sys.stderr)
-        return {}
+    return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
     """Every table and figure, by file name. `full` runs the six estimations again."""
-    runs, demand = run_estimations(progress) if full else stored_estimates(), demand_curves()
-    printed = solve(Parameters(), demand)
-    solutions = {"at Table 7": printed, "refitted": solve(refitted(runs), demand)}
-    contracts = {"the contract": printed, "convex costs": solve(Parameters(), demand, convex=True)}
-    return {
-        **_table_6(),
-        "table_7": tables.table_7(runs),
-        "table_8": tables.table_8(solutions),
-        "table_9": tables.table_9(solutions),
-        "table_10_impact": tables.table_10(printed, impact=True),
-        "table_10_cumulative": tables.table_10(printed, impact=False),
-        "known_truth": tables.searches(runs),
-        "operations": tables.operations(solutions),
-        "figure_2": Picture(
-            figures.labour_costs(Parameters()), "Figure 2. Labour costs", Basis.PRINTED
-        ),
-        "figures_3_to_6": figures.baseline_paths(solutions),
-        "figures_7_to_10": figures.responses(printed),
-        "figures_11_and_12": figures.steps(contracts),
-        "figures_13_to_16": figures.recall(printed),
-        "figures_17_to_20": figures.episode_2001(sample),
-    }
+    return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
+
+
+def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    stored, demand = stored_estimates(), demand_curves()
+    runs = run_estimations(effort.progress) if effort.full else stored
+    solutions = {_PRINTED: solve(Parameters(), demand), "refitted": solve(refitted(runs), demand)}
+    yield _unavailable("Table 1", "Table 2", "Table 3", "Table 4", "Table 5")
+    yield _table_6(effort)
+    yield _table_7(stored, runs)
+    yield _table_8(solutions)
+    yield _table_9(solutions)
+    yield _table_10(solutions[_PRINTED])
+    yield _unavailable("Figure 1")
+    yield _figure_2()
+    yield from _simulated_figures(solutions, demand)
+    yield _autumn_2001(sample)
+    yield _unavailable("Figure 21")
+    yield Exhibit(
+        files={
+            "known_truth": lambda: tables.searches(runs),
+            "operations": lambda: tables.operations(solutions),
+        }
+    )
+
+
+def _unavailable(*names: str) -> Exhibit:
+    return Exhibit([Score.unavailable(_CHAPTER, name, _UNAVAILABLE[name]) for name in names])
+
+
+def _recomputed(number: int, comparison: Comparison, note: str) -> list[Score]:
+    note = f"{note} {_REBUILT}"
+    return [Score.compared(_CHAPTER, f"Table {number}", Basis.PRINTED, comparison, note)]
+
+
+def _table_6(effort: Effort) -> Exhibit:
+    note = "The same demand model on the US cars of 1971-90, with a design's age for quarters."
+    rows = [Score.analogue(_CHAPTER, "Table 6", Basis.REAL, note)]
+    if not effort.shown:
+        return Exhibit(rows)
+    try:
+        by_age = elasticities_by_age(estimate_demand(*us_cars()))
+    except DataUnavailableError as error:
+        print(f"Warning: Copeland and Hall's Table 6 is left out. {error}", file=sys.stderr)
+        return Exhibit(rows)
+    return Exhibit(rows, {"table_6": tables.table_6(by_age)})
+
+
+def _table_7(stored: pd.DataFrame, runs: pd.DataFrame) -> Exhibit:
+    """The score stands on the stored estimations, even if they have just been run again."""
+    best, printed = best_of(stored, "Table 8"), published.table(7)
+    ours = best[list(ESTIMATED)].astype(float)
+    comparison = _comparisons.in_standard_errors(ours, printed["estimate"], printed["se"])
+    note = (
+        f"Fitted to Table 8's observed moments, with diagonal weights. {_IN_ERRORS} Our "
+        f"criterion is {best['criterion']:.0f}, and the starts end at different points."
+    )
+    return Exhibit(_recomputed(7, comparison, note), {"table_7": lambda: tables.table_7(runs)})
+
+
+def _table_8(solutions: dict[str, Solution]) -> Exhibit:
+    table, printed = tables.table_8(solutions), published.table(8)
+    ours, theirs = table.frame[_PRINTED], printed["simulated"]
+    comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
+    note = (
+        f"The simulated column, at the printed parameters. {_IN_ERRORS} Our plant sells "
+        f"{ours['mean sales']:.1f} thousand a month (printed {theirs['mean sales']:.1f})."
+    )
+    return Exhibit(_recomputed(8, comparison, note), {"table_8": table})
+
+
+def _table_9(solutions: dict[str, Solution]) -> Exhibit:
+    table, printed = tables.table_9(solutions), published.table(9)
+    ours, theirs = table.frame[_PRINTED].drop("R²"), printed["simulated"]
+    comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
+    note = (
+        f"The simulated column, at the printed parameters. {_IN_ERRORS} "
+        f"{(ours * theirs > 0).sum()} of the 4 signs agree."
+    )
+    return Exhibit(_recomputed(9, comparison, note), {"table_9": table})
+
+
+def _table_10(solution: Solution) -> Exhibit:
+    ours, printed, case = response_table(solution), published.table(10), ("neutral", 12, 2.0)
+    note = (
+        "After a fall of two deviations in week 12, our price falls by "
+        f"{-ours.loc[case, 'impact price']:.1f}% a week later (printed "
+        f"{-printed.loc[case, 'impact price']}%). The printed impact on sales is near "
+        "ours for the shock's own week. Production moves in steps, "
+        "whose places depend on the curves."
+    )
+    return Exhibit(
+        _recomputed(10, _comparisons.responses(ours), note),
+        {
+            "table_10_impact": tables.table_10(solution, impact=True, _responses=ours),
+            "table_10_cumulative": tables.table_10(solution, impact=False, _responses=ours),
+        },
+    )
+
+
+def _figure_2() -> Exhibit:
+    scale, stated = efficient_scale(Parameters()), published.stated()
+    note = (
+        "Redrawn; the scan lacks the figure. "
+        f"The efficient scale is {scale['output']:.0f} vehicles at ${scale['cost a vehicle']:.0f} "
+        f"(printed {stated['efficient output']:.0f} and ${stated['labour cost a vehicle']:.0f})."
+    )
+    title = "Figure 2. Labour costs"
+    return Exhibit(
+        [Score.analogue(_CHAPTER, "Figure 2", Basis.PRINTED, note)],
+        {"figure_2": lambda: Picture(figures.labour_costs(Parameters()), title, Basis.PRINTED)},
+    )
+
+
+def _simulated_figures(solutions: dict[str, Solution], demand: Demand) -> Iterator[Exhibit]:
+    plant, redrawn = solutions[_PRINTED], f"Redrawn at the printed parameters. {_REBUILT}"
+
+    def rows(first: int, last: int, note: str = redrawn) -> list[Score]:
+        numbers = range(first, last + 1)
+        return [Score.analogue(_CHAPTER, f"Figure {n}", Basis.SIMULATED, note) for n in numbers]
+
+    def steps() -> Picture:
+        convex = solve(Parameters(), demand, convex=True)
+        return figures.steps({"the contract": plant, "convex costs": convex})
+
+    yield Exhibit(rows(3, 6), {"figures_3_to_6": lambda: figures.baseline_paths(solutions)})
+    yield Exhibit(rows(7, 10), {"figures_7_to_10": lambda: figures.responses(plant)})
+    yield Exhibit(rows(11, 12), {"figures_11_and_12": steps})
+    note = "The Explorer's data are not public. We put a large shock through the model."
+    yield Exhibit(rows(13, 16, note), {"figures_13_to_16": lambda: figures.recall(plant)})
+
+
+def _autumn_2001(sample: Sample) -> Exhibit:
+    rows = []
+    for number, (name, gap) in enumerate(autumn_2001(sample.frame).loc["2001-10"].items(), 17):
+        note = (
+            "Industry data in place of the panel. "
+            f"In October 2001, {name}: {gap:+.1f}% against other Octobers."
+        )
+        rows.append(Score.analogue(_CHAPTER, f"Figure {number}", sample.basis, note))
+    return Exhibit(rows, {"figures_17_to_20": lambda: figures.episode_2001(sample)})

@@ -111,9 +111,10 @@ def operations(solutions: Mapping[str, Solution]) -> Table:
     return Table(ours.astype(float), "How the plant is run", _BOTH, note, 1)
 
 
-def table_10(solution: Solution, impact: bool) -> Table:
+def table_10(solution: Solution, impact: bool, *, _responses: pd.DataFrame | None = None) -> Table:
     """Its columns on `impact`, or else those over the rest of the cycle."""
-    ours, printed = response_table(solution), published.table(10)
+    ours = response_table(solution) if _responses is None else _responses
+    printed = published.table(10)
     columns = [name for name in printed if name.startswith("impact") == impact]
     pairs = {
         name.removeprefix("impact "): pd.DataFrame({"ours": ours[name], "paper": printed[name]})

@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 import pandas as pd
@@ -73,6 +73,7 @@ class Table:
     decimals: int | Mapping[object, int] = 2
     marked: pd.DataFrame | None = None
     std_errors: pd.DataFrame | None = None
+    _comparison: Comparison | None = field(default=None, kw_only=True)  # for the table's score
 
     @classmethod
     def comparing(cls, comparison: Comparison, title: str, basis: Bases, note: str = "") -> "Table":
@@ -95,7 +96,8 @@ class Table:
         far = comparison.beyond_tolerance
         if far.any(axis=None):
             summary += f" Gaps above {comparison.tolerance:g} are highlighted."
-        return cls(frame, title, basis, f"{summary} {note}".strip(), digits, side_by_side(far, far))
+        note, marked = f"{summary} {note}".strip(), side_by_side(far, far)
+        return cls(frame, title, basis, note, digits, marked, _comparison=comparison)
 
     def _digits(self, column: object) -> int:
         return self.decimals if isinstance(self.decimals, int) else self.decimals.get(column, 2)

@@ -70,6 +70,21 @@ def fit_column(
     )
 
 
+class Fits:
+    """`fit_column` for one sample. Columns of different tables that are one model share a fit."""
+
+    def __init__(self, products: pd.DataFrame) -> None:
+        self._products = products
+        self._made: dict[tuple, blp.Fit] = {}
+
+    def column(self, number: str, column: str, instruments: str, starts: int) -> blp.Fit:
+        random = tuple(COLUMNS[number].get(column, [column]))
+        key = number == "1.6", random, None if column == "logit" else instruments, starts
+        if key not in self._made:
+            self._made[key] = fit_column(number, column, self._products, instruments, starts=starts)
+        return self._made[key]
+
+
 def unsigned(params: pd.Series) -> pd.Series:
     """A sigma multiplies a symmetric draw, so its sign means nothing."""
     return params.mask(params.index.str.startswith("sigma"), params.abs())

@@ -11,11 +11,14 @@ def numbered_title(number: str, titles: dict[str, str]) -> str:
     return f"Table {number}. {titles[number]}"
 
 
+def file_name(*words: str) -> str:
+    return "_".join(words).replace(".", "_").replace(" ", "_")
+
+
 def recomputed(comparison: Comparison, title: str, basis: Basis, note: str) -> Table:
     """Where every cell matches, the printed table would only repeat ours."""
     if comparison.status != Status.MATCHES:
         return Table.comparing(comparison, title, basis, note)
     note = f"Recomputed; all {comparison.cells} cells equal the printed ones. {note}".strip()
-    return Table(
-        comparison.ours.reindex_like(comparison.printed), title, basis, note, comparison.decimals
-    )
+    ours = comparison.ours.reindex_like(comparison.printed)
+    return Table(ours, title, basis, note, comparison.decimals, _comparison=comparison)

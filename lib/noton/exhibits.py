@@ -1,8 +1,12 @@
-"""The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
+"""The chapter as `linelot replicate` runs it: each table and figure, with its verdict."""
+
+from collections.abc import Iterator
+from functools import partial
 
 from tqdm import tqdm
 
 from lib._basis import Basis
+from lib._exhibit import Effort, Exhibit, all_files, all_scores, score_of
 from lib.data import Sample
 from lib.display import Picture, Table
 from lib.methods import blp
@@ -10,6 +14,7 @@ from lib.noton import _comparisons, _home_bias, figures, published, supply, tabl
 from lib.noton._estimation import estimate_demand, printed_demand
 from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton._sample import load_sample
+from lib.noton._tables import file_name
 from lib.noton.supply import exhibits as second_essay
 from lib.scorecard import Score
 
@@ -17,6 +22,7 @@ __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "noton"
 _STARTS = 4
+_HIS, _OURS = "his parameters", "our parameters"
 _FACTS = {
     "1.1": "Shares are taken in each country and year, and then averaged.",
     "1.3": "The counts are of model-years.",
@@ -39,28 +45,59 @@ def load_samples() -> tuple[Sample, supply.Economy]:
 
 def scores(sample: Sample, economy: supply.Economy) -> list[Score]:
     """A verdict on Tables 1.1 to 1.14 and Figures 1.1 to 1.6, and then on the second essay."""
-    products, basis = sample.frame, sample.basis
-    demand = printed_demand(products)
-    compared = {n: (_comparisons.fact(n, products), note) for n, note in _FACTS.items()}
-    for number, columns in _comparisons.COLUMNS.items():
-        fits = {
-            column: _comparisons.fit_column(
-                number, column, products, "as described", starts=_STARTS
-            )
-            for column in columns
-        }
-        compared[number] = _comparisons.estimates(number, fits), _estimates_note(number, fits)
-    for number, note in _PREDICTIONS.items():
-        at_printed = f"At the printed parameters of Table 1.9. {note}"
-        compared[number] = _comparisons.prediction(number, demand), at_printed
-    rows = [Score.compared(_CHAPTER, f"Table {n}", basis, *pair) for n, pair in compared.items()]
+    return all_scores(each_exhibit(sample, economy, Effort(shown=False)))
 
-    definition = "A definition, which we use as printed. The file has one more brand, Triumph."
-    rows.insert(1, Score.analogue(_CHAPTER, "Table 1.2", Basis.PRINTED, definition))
-    for number, note in _figure_notes(demand).items():
-        redrawn = f"The scan lacks the figure; redrawn at the printed parameters. {note}"
-        rows.append(Score.analogue(_CHAPTER, f"Figure {number}", basis, redrawn))
-    return rows + second_essay.scores(economy)
+
+def outputs(
+    sample: Sample, economy: supply.Economy, *, full: bool = False, progress: bool = False
+) -> dict[str, Table | Picture]:
+    """Every table and figure, by file name. `full` gives each search 32 starts, not 4."""
+    return all_files(each_exhibit(sample, economy, Effort(full=full, progress=progress)))
+
+
+def each_exhibit(sample: Sample, economy: supply.Economy, effort: Effort) -> Iterator[Exhibit]:
+    basis, demands = sample.basis, {_HIS: printed_demand(sample.frame)}
+    if effort.shown:
+        demands[_OURS] = estimate_demand(sample.frame)
+    yield from _facts(sample)
+    yield from _estimates(sample, effort)
+    yield from _predictions(demands, basis)
+    yield from _elasticities(demands, basis)
+    yield Exhibit(
+        files={
+            "home_and_abroad": lambda: figures.home_and_abroad(sample),
+            "home_bias_value": lambda: tables.home_bias_value(demands, basis),
+        }
+    )
+    yield from second_essay.each_exhibit(economy, effort)
+
+
+def _facts(sample: Sample) -> Iterator[Exhibit]:
+    for number, note in _FACTS.items():
+        table = tables.fact(number, sample)
+        score = score_of(table, _CHAPTER, f"Table {number}", sample.basis, note)
+        yield Exhibit([score], {file_name("table", number): table})
+        if number == "1.1":
+            note = "A definition, which we use as printed. The file has one more brand, Triumph."
+            score = Score.analogue(_CHAPTER, "Table 1.2", Basis.PRINTED, note)
+            yield Exhibit([score], {"table_1_2": tables.brands})
+
+
+def _estimates(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    fits, starts = _comparisons.Fits(sample.frame), 32 if effort.full else _STARTS
+    for number, columns in tqdm(
+        _comparisons.COLUMNS.items(), unit="table", disable=not effort.progress
+    ):
+        literal = {name: fits.column(number, name, "as described", _STARTS) for name in columns}
+        comparison, note = _comparisons.estimates(number, literal), _estimates_note(number, literal)
+        yield Exhibit(
+            [Score.compared(_CHAPTER, f"Table {number}", sample.basis, comparison, note)],
+            {
+                file_name("table", number): partial(
+                    tables.estimates, number, sample, starts=starts, _fits=fits
+                )
+            },
+        )
 
 
 def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
@@ -82,45 +119,44 @@ def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
     return " ".join([*parts, "Objectives, t statistics and the sigmas' errors are not counted."])
 
 
-def _figure_notes(demand: blp.Demand) -> dict[str, str]:
-    inelastic = (demand.own_elasticities() > -1).mean()
-    notes = {"1.1": f"Demand is inelastic for {inelastic:.0%} of the cars."}
-    means = _home_bias.elasticities_by_nationality(demand).groupby("country").mean()
-    for k, country in enumerate(COUNTRIES, start=2):
-        home = NATIONALITIES.get(country)
+def _predictions(demands: dict[str, blp.Demand], basis: Basis) -> Iterator[Exhibit]:
+    for number, note in _PREDICTIONS.items():
+        shown = {
+            whose: tables.prediction(number, demand, basis, whose, compare=whose == _HIS)
+            for whose, demand in demands.items()
+        }
+        note = f"At the printed parameters of Table 1.9. {note}"
+        yield Exhibit(
+            [score_of(shown[_HIS], _CHAPTER, f"Table {number}", basis, note)],
+            {file_name("table", number, "at", whose): table for whose, table in shown.items()},
+        )
+
+
+def _elasticities(demands: dict[str, blp.Demand], basis: Basis) -> Iterator[Exhibit]:
+    def redrawn(number: str, note: str) -> list[Score]:
+        note = f"The scan lacks the figure; redrawn at the printed parameters. {note}"
+        return [Score.analogue(_CHAPTER, f"Figure {number}", basis, note)]
+
+    inelastic = (demands[_HIS].own_elasticities() > -1).mean()
+    yield Exhibit(
+        redrawn("1.1", f"Demand is inelastic for {inelastic:.0%} of the cars."),
+        {"figure_1_1": lambda: figures.elasticity_histogram(demands, basis)},
+    )
+
+    paths = {whose: _home_bias.elasticities_by_nationality(d) for whose, d in demands.items()}
+    means = paths[_HIS].groupby("country").mean()
+
+    def picture(number: str, country: str, whose: str) -> Picture:
+        title = f"Figure {number}. Elasticities by nationality, at {whose}"
+        return Picture(figures.elasticity_paths(paths[whose], country), title, basis)
+
+    for place, country in enumerate(COUNTRIES, start=2):
+        number, home = f"1.{place}", NATIONALITIES.get(country)
         foreign = means.loc[country].drop([home], errors="ignore")
         note = f"{country}: foreign brands average {foreign.min():.2f} to {foreign.max():.2f}"
-        notes[f"1.{k}"] = (
-            f"{note}, and domestic ones {means.loc[country, home]:.2f}." if home else f"{note}."
-        )
-    return notes
-
-
-def outputs(
-    sample: Sample, economy: supply.Economy, *, full: bool = False, progress: bool = False
-) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives each search 32 starts, not 4."""
-    basis = sample.basis
-    demands = {
-        "his parameters": printed_demand(sample.frame),
-        "our parameters": estimate_demand(sample.frame),
-    }
-    found: dict[str, Table | Picture] = {f"table_{n}": tables.fact(n, sample) for n in _FACTS}
-    found["table_1.2"] = tables.brands()
-    for number in tqdm(_comparisons.COLUMNS, unit="table", disable=not progress):
-        found[f"table_{number}"] = tables.estimates(number, sample, starts=32 if full else _STARTS)
-    for whose, demand in demands.items():
-        for number in _PREDICTIONS:
-            found[f"table_{number} at {whose}"] = tables.prediction(
-                number, demand, basis, whose, compare=whose == "his parameters"
-            )
-        means = _home_bias.elasticities_by_nationality(demand)
-        for k, country in enumerate(COUNTRIES, start=2):
-            title = f"Figure 1.{k}. Elasticities by nationality, at {whose}"
-            figure = figures.elasticity_paths(means, country)
-            found[f"figure_1.{k} at {whose}"] = Picture(figure, title, basis)
-    found["figure_1.1"] = figures.elasticity_histogram(demands, basis)
-    found["home_and_abroad"] = figures.home_and_abroad(sample)
-    found["home_bias_value"] = tables.home_bias_value(demands, basis)
-    found |= second_essay.outputs(economy, full=full, progress=progress)
-    return {name.replace(".", "_").replace(" ", "_"): exhibit for name, exhibit in found.items()}
+        note += f", and domestic ones {means.loc[country, home]:.2f}." if home else "."
+        files = {
+            file_name("figure", number, "at", whose): partial(picture, number, country, whose)
+            for whose in demands
+        }
+        yield Exhibit(redrawn(number, note), files)

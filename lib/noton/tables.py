@@ -50,18 +50,22 @@ def brands() -> Table:
 
 
 def estimates(
-    number: str, sample: Sample, columns: Sequence[str] | None = None, *, starts: int = 4
+    number: str,
+    sample: Sample,
+    columns: Sequence[str] | None = None,
+    *,
+    starts: int = 4,
+    _fits: _comparisons.Fits | None = None,
 ) -> Table:
     """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under two sets of instruments."""
     title, printed = numbered_title(number, _ESTIMATES), published.table(number)
+    made = _fits or _comparisons.Fits(sample.frame)
     values, errors, troubles = {}, {}, []
     for column in (
         [columns] if isinstance(columns, str) else columns or _comparisons.COLUMNS[number]
     ):
         sets = ["ours"] if column == "logit" else ["as described", "differentiation"]
-        fits = {
-            s: _comparisons.fit_column(number, column, sample.frame, s, starts=starts) for s in sets
-        }
+        fits = {s: made.column(number, column, s, starts) for s in sets}
         values[column, "paper"], errors[column, "paper"] = printed[column], printed[f"{column} se"]
         for label, fit in fits.items():
             objective = pd.Series(

@@ -1,30 +1,79 @@
-"""The chapter as `linelot replicate` runs it: its scorecard rows, and its tables and figures."""
+"""The chapter as `linelot replicate` runs it: each table and figure, with its verdict."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from lib._basis import Basis
+from lib._exhibit import Effort, Exhibit, all_files, all_scores
 from lib.data import Sample
 from lib.display import Picture, Table
 from lib.scorecard import Score
-from lib.tsoukalas import _facts, figures, published, tables
-from lib.tsoukalas._claims import section_5
+from lib.tsoukalas import figures, published, tables
 from lib.tsoukalas._estimation import Fit, estimate
 from lib.tsoukalas._likelihood import MODELS
 from lib.tsoukalas._monte_carlo import monte_carlo
-from lib.tsoukalas._processes import stationarity_tests
 from lib.tsoukalas._sample import load_sample, load_stock_changes
 
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "tsoukalas"
+_LATE = "UK stocks by sector and stage now start in 1997."
 
 
 def load_samples() -> tuple[Sample, Sample]:
     return load_sample(), load_stock_changes()
 
 
-def _without_work_in_process(sample: Sample) -> Fit:
-    return estimate(sample.frame.assign(input_inventory=sample.frame["materials"]))
+def scores(sample: Sample, changes: Sample) -> list[Score]:
+    """A verdict on each of Tables A to H, and on Chart 1."""
+    return all_scores(each_exhibit(sample, changes, Effort(shown=False)))
+
+
+def outputs(
+    sample: Sample, changes: Sample, *, full: bool = False, progress: bool = False
+) -> dict[str, Table | Picture]:
+    """Every table and figure, by file name. `full` gives the Monte Carlo 1,000 draws, not 50."""
+    return all_files(each_exhibit(sample, changes, Effort(full=full, progress=progress)))
+
+
+def each_exhibit(sample: Sample, changes: Sample, effort: Effort) -> Iterator[Exhibit]:
+    joint = estimate(sample.frame)
+    yield from _facts(changes)
+    yield from _estimates(sample, joint)
+    yield _chart_1()
+    yield _beyond_the_paper(sample, joint, effort)
+
+
+def _table(letter: str, basis: Basis, note: str, shown: Table | Callable[[], Table]) -> Exhibit:
+    score = Score.analogue(_CHAPTER, f"Table {letter}", basis, note)
+    return Exhibit([score], {f"table_{letter.lower()}": shown})
+
+
+def _facts(changes: Sample) -> Iterator[Exhibit]:
+    table, printed = tables.table_a(changes), published.table("A")["total"]
+    shares = table.frame.loc[printed.index, ("total", "UK 2014")]
+    note = (
+        f"A later vintage gives {', '.join(f'{n:.0f}' for n in shares)} for the total column "
+        f"(printed {', '.join(map(str, printed))}). {_LATE}"
+    )
+    yield _table("A", changes.basis, note, table)
+
+    table, printed = tables.table_b(changes), published.table("B")["ratio"]
+    note = (
+        f"{_LATE} Ours: a ratio of {table.frame.loc['UK 2014, to 2014', 'ratio']:.2f} (printed "
+        f"{printed.min():.2f} to {printed.max():.2f})."
+    )
+    yield _table("B", changes.basis, note, table)
+
+    table = tables.table_c(changes)
+    share = table.frame["covariance"]
+    note = (
+        f"{_LATE} Our covariance share is {share['UK 2014, to 2014']:.1f}% to 2014 (printed "
+        f"{share['paper, UK']:.1f}%), but {share['UK 2014, to 2003']:.1f}% to 2003."
+    )
+    yield _table("C", changes.basis, note, table)
 
 
 def _outcome(fit: Fit, work_in_process: bool) -> str:
@@ -41,74 +90,69 @@ def _outcome(fit: Fit, work_in_process: bool) -> str:
     )
 
 
-def scores(sample: Sample, changes: Sample) -> list[Score]:
-    """A verdict on each of Tables A to H, and on Chart 1."""
-    fit = estimate(sample.frame)
-    uk, printed = changes.frame.loc["UK 2014"].loc[:"2014"], published.table("A")["total"]
-    shares = _facts.recession_shares(uk, printed.index)["total"]
-    covariances = [_facts.stage_shares(uk.loc[:end])["covariance"] for end in ("2014", "2003")]
-    tests = stationarity_tests(sample.frame)["rejects"].filter(regex=r"ADF \w+$")
-    late = "UK stocks by sector and stage now start in 1997."
-    facts = {
-        "A": f"A later vintage gives {', '.join(f'{n:.0f}' for n in shares)} for the total column "
-        f"(printed {', '.join(map(str, printed))}). {late}",
-        "B": f"{late} Ours: a ratio of {_facts.sector_variances(uk)['ratio']:.2f} (printed "
-        f"{published.table('B')['ratio'].min():.2f} to {published.table('B')['ratio'].max():.2f}).",
-        "C": f"{late} Our covariance share is {covariances[0]:.1f}% to 2014 (printed "
-        f"{published.table('C').loc['covariance', 'UK']:.1f}%), but {covariances[1]:.1f}% to 2003.",
-    }
-    estimates = {
-        "D": f"{late} Our lags of sales sum to {fit.processes['sales'].ar.sum():.2f} (printed "
-        f"{published.autoregressions()['sales'].sum():.2f}).",
-        "F": f"{late} {_outcome(fit, True)}",
-        "G": f"{late} Levels that reject a unit root: {tests.sum()} of three (printed: two).",
-        "H": f"{late} {_outcome(_without_work_in_process(sample), False)}",
-    }
-    notes = {letter: (changes.basis, note) for letter, note in facts.items()}
-    notes |= {letter: (sample.basis, note) for letter, note in estimates.items()}
-    notes["E"] = (
-        Basis.PRINTED,
-        "A list of the parameters, with no numbers. The second notebook has it.",
+def _estimates(sample: Sample, joint: Fit) -> Iterator[Exhibit]:
+    data, basis = sample.frame, sample.basis
+    note = (
+        f"{_LATE} Our lags of sales sum to {joint.processes['sales'].ar.sum():.2f} (printed "
+        f"{published.autoregressions()['sales'].sum():.2f})."
     )
-    printed_holds, exact_holds = (
-        section_5(published.costs(), published.autoregressions(), euler)["holds"]
-        for euler in ("printed", "exact")
+    yield _table("D", basis, note, lambda: tables.table_d(sample))
+
+    note = "A list of the parameters, with no numbers. The second notebook has it."
+    yield Exhibit([Score.analogue(_CHAPTER, "Table E", Basis.PRINTED, note)])
+
+    def table_f() -> Table:
+        fits = {model: joint if model == "joint" else estimate(data, model) for model in MODELS}
+        return tables.table_f(fits, basis)
+
+    yield _table("F", basis, f"{_LATE} {_outcome(joint, True)}", table_f)
+
+    table = tables.table_g(sample)
+    rejects = table.frame["rejects"].filter(regex=r"ADF \w+$") == "yes"
+    note = f"{_LATE} Levels that reject a unit root: {rejects.sum()} of three (printed: two)."
+    yield _table("G", basis, note, table)
+
+    materials_only = estimate(data.assign(input_inventory=data["materials"]))
+    note = f"{_LATE} {_outcome(materials_only, False)}"
+    yield _table("H", basis, note, lambda: tables.table_h(materials_only, basis))
+
+
+def _chart_1() -> Exhibit:
+    table = tables.verdicts()
+    printed, exact = (
+        table.frame[euler].dropna().str.startswith("yes") for euler in ("printed", "exact")
     )
-    chart = (
-        f"Redrawn at Tables D and F; the scan lacks it. Of section 5's statements, "
-        f"{printed_holds.sum()} of {len(printed_holds)} hold under the printed Euler equations, "
-        f"and {exact_holds.sum()} of {len(exact_holds)} in the exact optimum, where output stocks "
+    note = (
+        "Redrawn at Tables D and F; the scan lacks it. Of section 5's statements, "
+        f"{printed.sum()} of {len(printed)} hold under the printed Euler equations, "
+        f"and {exact.sum()} of {len(exact)} in the exact optimum, where output stocks "
         "barely move on impact."
     )
-    rows = [Score.analogue(_CHAPTER, f"Table {letter}", *notes[letter]) for letter in sorted(notes)]
-    return [*rows, Score.analogue(_CHAPTER, "Chart 1", Basis.PRINTED, chart)]
-
-
-def outputs(
-    sample: Sample, changes: Sample, *, full: bool = False, progress: bool = False
-) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives the Monte Carlo 1,000 draws, not 50."""
-    truth = published.costs()
-    fits = {model: estimate(sample.frame, model) for model in MODELS}
-    draws, jobs = (1000, -1) if full else (50, 1)
-    experiment = monte_carlo(
-        truth, published.autoregressions(), draws=draws, jobs=jobs, progress=progress
+    return Exhibit(
+        [Score.analogue(_CHAPTER, "Chart 1", Basis.PRINTED, note)],
+        {"chart_1": figures.chart_1, "section_5": table},
     )
-    curves = {
-        name: fits["joint"].profile(name, getattr(truth, name) * np.geomspace(1 / 16, 16, 9))
-        for name in ("alpha", "theta", "gamma", "delta", "tau", "varphi")
-    }
-    return {
-        "table_a": tables.table_a(changes),
-        "table_b": tables.table_b(changes),
-        "table_c": tables.table_c(changes),
-        "table_d": tables.table_d(sample),
-        "table_f": tables.table_f(fits, sample.basis),
-        "table_g": tables.table_g(sample),
-        "table_h": tables.table_h(_without_work_in_process(sample), sample.basis),
-        "chart_1": figures.chart_1(),
-        "section_5": tables.verdicts(),
-        "history": figures.history(sample),
-        "profiles": figures.profiles(curves, sample.basis),
-        "monte_carlo": tables.recovery(experiment, truth),
-    }
+
+
+def _beyond_the_paper(sample: Sample, joint: Fit, effort: Effort) -> Exhibit:
+    truth = published.costs()
+
+    def profiles() -> Picture:
+        curves = {
+            name: joint.profile(name, getattr(truth, name) * np.geomspace(1 / 16, 16, 9))
+            for name in ("alpha", "theta", "gamma", "delta", "tau", "varphi")
+        }
+        return figures.profiles(curves, sample.basis)
+
+    def recovery() -> Table:
+        experiment = monte_carlo(
+            truth,
+            published.autoregressions(),
+            draws=1000 if effort.full else 50,
+            jobs=effort.jobs,
+            progress=effort.progress,
+        )
+        return tables.recovery(experiment, truth)
+
+    history = partial(figures.history, sample)
+    return Exhibit(files={"history": history, "profiles": profiles, "monte_carlo": recovery})

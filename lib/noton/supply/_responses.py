@@ -1,11 +1,15 @@
 """Section 2.4.3: what follows a depreciation or a rise in wages, under the estimated rules."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from lib._arrays import Array
 from lib.noton.supply._cars import CURRENCIES, plant_for
 from lib.noton.supply._game import Game, Market
+
+Responses = Callable[[str, str, str], pd.DataFrame]  # `responses`, for one game
 
 _SHOCK = np.log(1.1)
 _STATES = {"depreciation": "rate", "wage": "wage"}

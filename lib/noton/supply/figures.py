@@ -1,5 +1,7 @@
 """The figures of the second essay, and the charts behind its sliders."""
 
+from functools import partial
+
 import pandas as pd
 
 from lib._errors import NoSolutionError
@@ -7,12 +9,11 @@ from lib.display import COLOURS, Chart, Panel, Picture, new_figure
 from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton.supply._cars import newcomers
 from lib.noton.supply._game import Game
-from lib.noton.supply._responses import responses
+from lib.noton.supply._responses import Responses, responses
 from lib.noton.supply._sample import Economy
 
 __all__ = ["abroad", "at_home", "response_chart", "trends"]
 
-_YEARS = 40
 _COLOURS = dict(zip(COUNTRIES, COLOURS.values(), strict=False))
 # A country's makers have its colour. Belgium has no makers, and lends its colour to Japan's.
 _COLOURS |= {"Japan": _COLOURS["Belgium"], "USA": COLOURS["grey"]}
@@ -66,35 +67,38 @@ def _picture(
     return Picture(figure, title, (game.economy.basis, game.economy.macro_basis), note)
 
 
-def abroad(game: Game, shock: str, country: str, number: str = "") -> Picture:
+def abroad(
+    game: Game, shock: str, country: str, number: str = "", *, _responses: Responses | None = None
+) -> Picture:
     """Figures 2.6 and 2.8, and Appendices B and E: the prices of a country's own makers.
 
     Belgium has none, so its figure shows everyone's prices in Belgium.
     """
+    respond = _responses or partial(responses, game)
     cause = (
         f"depreciation in {country}" if shock == "depreciation" else f"rise in wages in {country}"
     )
     title = f"{f'Figure {number}. ' * bool(number)}Prices after a 10% {cause}"
     if country not in NATIONALITIES:
-        paths = responses(game, shock, country, country, _YEARS).xs("price", axis=1, level=1)
+        paths = respond(shock, country, country).xs("price", axis=1, level=1)
         return _picture(
             [{who: paths[who] for who in paths.columns.unique(0)}], ["Price"], title, game
         )
     producer = NATIONALITIES[country]
     lines = {
-        f"in {market}": responses(game, shock, country, market, _YEARS)[producer, "price"]
+        f"in {market}": respond(shock, country, market)[producer, "price"]
         for market in COUNTRIES
         if producer in game.markets[market].rules and (shock == "wage" or market != country)
     }
     return _picture([lines], [f"{producer} prices"], title, game)
 
 
-def at_home(game: Game, country: str, number: str = "") -> Picture:
+def at_home(
+    game: Game, country: str, number: str = "", *, _responses: Responses | None = None
+) -> Picture:
     """Figure 2.7 and Appendix C: every producer in a market, after its currency falls."""
-    paths, outcomes = (
-        responses(game, "depreciation", country, country, _YEARS),
-        ["price", "demand", "revenue"],
-    )
+    respond = _responses or partial(responses, game)
+    paths, outcomes = respond("depreciation", country, country), ["price", "demand", "revenue"]
     panels = [{who: paths[who, outcome] for who in paths.columns.unique(0)} for outcome in outcomes]
     title = (
         f"{f'Figure {number}. ' * bool(number)}The market in {country}, after a 10% depreciation"
