@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
             compiled = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # no folder can be written, so each process compiles for itself
             compiled = numba.njit(**options)(function)
-        if not numba.config.DISABLE_JIT:
+        if is_jitted(compiled):  # which it is not under NUMBA_DISABLE_JIT
             compiled.compile = _collector_paused()(compiled.compile)
         return compiled
 
@@ -102,7 +102,8 @@ def _link_unfinished(function: Callable[..., Any], options: dict[str, Any]) -> N
 
     @cache
     def translated(arguments: tuple) -> Any:
-        flags, target = compiler.Flags(), cpu_target.target_context
+        flags: Any = compiler.Flags()
+        target = cpu_target.target_context
         cpu_target.options.parse_as_flags(flags, {"nopython": True, **options})
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         library = Unfinished(target.codegen(), function.__name__)

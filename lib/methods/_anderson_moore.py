@@ -10,12 +10,14 @@ import numpy as np
 from llvmlite import binding
 from numba import types
 from numba.extending import get_cython_function_address
+from numpy.typing import NDArray
 
 from lib._arrays import Array
 from lib._jit import helper, kernel
 
 UNIQUE, NONE, MANY, DEGENERATE, FAILED = range(5)
 
+_Places = NDArray[np.int32]
 _NEGLIGIBLE = 1e-11  # of a row whose largest entry is 1
 # LAPACK reads one letter, which is here in every byte of an integer: each type of array that a
 # kernel makes adds to its time in the compiler.
@@ -48,7 +50,7 @@ def _normalise(rows: Array, i: int) -> bool:
 
 
 @helper(allocates=True)
-def _eliminate(rows: Array, first: int) -> Array:
+def _eliminate(rows: Array, first: int) -> _Places:
     """Gauss-Jordan elimination with full pivoting on the columns from `first` on, in place.
 
     Returns each row's pivot column less `first`, or -1 where the row is zero in those columns.
@@ -80,7 +82,7 @@ def _eliminate(rows: Array, first: int) -> Array:
 
 
 @helper(allocates=True)
-def _shift(h: Array, constraints: Array) -> tuple[int, Array]:
+def _shift(h: Array, constraints: Array) -> tuple[int, _Places]:
     """Lead the equations that lack the longest lead, until they can be solved for it.
 
     Each such equation is first recorded in `constraints`. Returns their number, -1 if the
@@ -110,7 +112,7 @@ def _shift(h: Array, constraints: Array) -> tuple[int, Array]:
 
 
 @helper(allocates=True)
-def _transition(h: Array, pivots: Array) -> tuple[Array, Array]:
+def _transition(h: Array, pivots: _Places) -> tuple[Array, _Places]:
     """The companion matrix without the states that nothing depends on, and the states kept."""
     n, width = h.shape
     states = width - n

@@ -43,10 +43,12 @@ def differentiation_instruments(
 
     result = np.empty((len(products), 2 * len(names)))
     for rows in markets:
-        gaps = np.abs(values[:, rows, None] - values[:, None, rows])
-        scores = (gaps**2 if version == "quadratic" else gaps < reach) * (1 - np.eye(len(rows)))
-        own = firms[rows, None] == firms[rows]
-        result[rows] = np.vstack([(scores * own).sum(axis=2), (scores * ~own).sum(axis=2)]).T
+        here = np.ascontiguousarray(values[:, rows])
+        gaps = np.abs(here[:, :, None] - here[:, None, :])
+        scores = gaps**2 if version == "quadratic" else (gaps < reach).astype(float)
+        same_firm = firms[rows, None] == firms[rows]
+        own, rival = same_firm - np.eye(len(rows)), 1.0 - same_firm
+        result[rows] = np.hstack([np.einsum("kij,ij->ik", scores, of) for of in (own, rival)])
     return _label(result, products, names, f" {version}")
 
 
