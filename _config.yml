@@ -15,11 +15,13 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 launch_buttons:
-  binderhub_url: "" # set, with the repository's address, by book/_ext/linelot_book.py
+  binderhub_url: "" # set, with the repository's address, by book/_ext/linelot_buttons.py
 
 sphinx:
   local_extensions:
     linelot_book: book/_ext
+    linelot_buttons: book/_ext
+    linelot_running: book/_ext
   extra_extensions: [sphinx-mathjax-offline]
   config:
     nb_execution_raise_on_error: true

@@ -1,37 +1,65 @@
-"""Copy the notebooks out, for a class."""
+"""Copy the notebooks out, for a class or for Colab."""
 
 import json
 from pathlib import Path
 
 from lib._output import write_files
+from lib._repository import repository_address
+
+_PACKAGE = Path(__file__).parent
+_IN_A_CHECKOUT = not (_PACKAGE / "notebooks").is_dir()
 
 
 def source_folder() -> Path:
     """Inside the package when it is installed from a wheel, and beside it in a checkout."""
-    package = Path(__file__).parent
-    return (
-        package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-    )
+    return (_PACKAGE.parent if _IN_A_CHECKOUT else _PACKAGE) / "notebooks"
 
 
-def _without_solutions(content: bytes) -> bytes:
+def _tags(cell: dict) -> list[str]:
+    return list(cell["metadata"].get("tags", []))
+
+
+def _prepare_for_colab(notebook: dict, address: str) -> None:
+    """Tell the first cell where to install from, and fold the solutions in Colab's own way."""
+    folded = []
+    for cell in notebook["cells"]:
+        if "colab" in _tags(cell):
+            blank, filled = 'repository = ""', f'repository = "{address}"'
+            cell["source"] = [line.replace(blank, filled) for line in cell["source"]]
+        if cell["metadata"].get("jp-MarkdownHeadingCollapsed"):
+            cell["metadata"]["id"] = cell["id"]
+            folded.append(cell["id"])
+    notebook["metadata"]["colab"] = {"collapsed_sections": folded}
+
+
+def _handout(content: bytes, solutions: bool, address: str | None) -> bytes:
     notebook = json.loads(content)
-    notebook["cells"] = [
-        cell for cell in notebook["cells"] if "solution" not in cell["metadata"].get("tags", [])
-    ]
+    if not solutions:
+        notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in _tags(cell)]
+    if address:
+        _prepare_for_colab(notebook, address)
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 
-def copy_notebooks(folder: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
+def write_missing(contents: dict[Path, bytes]) -> tuple[list[Path], list[Path]]:
     """Returns the files written, and those that were already there and differ, which are kept."""
-    source, new, kept = source_folder(), {}, []
-    for path in sorted([*source.glob("*/*.ipynb"), *source.glob("*/examples/*.csv")]):
-        content, target = path.read_bytes(), folder / path.relative_to(source)
-        if path.suffix == ".ipynb" and not solutions:
-            content = _without_solutions(content)
+    new, kept = {}, []
+    for target, content in contents.items():
         if not (target.exists() or target.is_symlink()):
             new[target] = content
         elif not target.is_file() or target.read_bytes() != content:
             kept.append(target)
     write_files(new)
     return list(new), kept
+
+
+def copy_notebooks(folder: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
+    """The notebooks and their example files, by `write_missing`."""
+    source, contents = source_folder(), {}
+    address = repository_address(source if _IN_A_CHECKOUT else None)
+    for path in sorted([*source.glob("*/*.ipynb"), *source.glob("*/examples/*.csv")]):
+        content = path.read_bytes()
+        if path.suffix == ".ipynb":
+            content = _handout(content, solutions, address)
+        contents[folder / path.relative_to(source)] = content
+    return write_missing(contents)

@@ -1,63 +1,15 @@
-"""The Sphinx glue: static sliders, folded solutions, the scorecard, data credits and buttons."""
+"""The Sphinx glue: folded solutions, equation numbers, the scorecard, and data credits."""
 
 import csv
-import os
-import re
-import subprocess
-import sys
 from collections import Counter
 from html import escape
 from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
 
 from lib.data import SOURCES
-
-# These keep nothing while pages are read, but do not tell Sphinx so.
-_UNDECLARED = ["sphinx-mathjax-offline", "sphinx_jupyterbook_latex", "sphinx_multitoc_numbering"]
-
-
-def repository_address(folder: Path) -> str | None:
-    """The GitHub address in ``LINELOT_REPOSITORY``, or else that of the remote ``origin``."""
-    setting = os.environ.get("LINELOT_REPOSITORY")
-    address = setting or _origin(folder)
-    match = re.search(r"github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?$", address)
-    if setting and not match:
-        raise ValueError(f"LINELOT_REPOSITORY must be a GitHub address, not {setting!r}.")
-    return f"https://github.com/{match[1]}" if match else None
-
-
-def _origin(folder: Path) -> str:
-    command = ["git", "remote", "get-url", "origin"]
-    try:
-        return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout.strip()
-    except FileNotFoundError:  # git is not installed
-        return ""
-
-
-def _set_buttons(app: Sphinx, config: Config) -> None:
-    """Show the Binder and repository buttons only if they have somewhere to go."""
-    address = repository_address(Path(app.srcdir))
-    binder = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
-    config.html_theme_options.update(
-        repository_url=address or "",
-        repository_branch="main",
-        use_repository_button=bool(address),
-        launch_buttons=binder if address else {},
-    )
-
-
-def _run_notebooks_side_by_side(app: Sphinx, _: Config) -> None:
-    """Jupyter Book has no option for Sphinx's parallel reading, which needs Linux's ``fork``."""
-    if sys.platform == "linux":
-        app.parallel = min(len(os.sched_getaffinity(0)), 4)
-        for name in _UNDECLARED:
-            app.extensions[name].parallel_read_safe = True
-        for pool in ("OPENBLAS", "MKL", "NUMBA"):
-            os.environ.setdefault(f"{pool}_NUM_THREADS", "1")
 
 
 def _raw(html: str) -> nodes.raw:
@@ -132,9 +84,6 @@ class _Sources(SphinxDirective):
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ["LINELOT_BUILD"] = "1"  # the notebooks' kernels inherit it
-    app.connect("config-inited", _set_buttons)
-    app.connect("config-inited", _run_notebooks_side_by_side)
     app.connect("doctree-read", _fold_solutions, priority=400)  # before the page's contents list
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe)

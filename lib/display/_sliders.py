@@ -15,11 +15,12 @@ from matplotlib.figure import Figure
 from lib._errors import NoSolutionError
 from lib.display._charts import Chart
 from lib.display._exhibits import Bases, data_url, describe, heading
-from lib.display._style import building, to_png
+from lib.display._style import building, on_colab, to_png
 
 Draw = Callable[..., Chart | Figure]
 
 _DPI = 150
+_WIDGET = "application/vnd.jupyter.widget-view+json"
 _MOST_CHARTS, _MOST_IMAGES = 10_000, 100  # frames on one static page
 
 
@@ -75,13 +76,15 @@ class _Explorer:
         first = self._attempt({name: slider.start for name, slider in sliders.items()})
         view, png = self._view(first)
         self._bundle: dict[str, Any] = {"text/plain": f"Sliders: {title}"}
-        if png:
+        if png and not on_colab():  # a still for viewers that cannot run widgets
             self._bundle["image/png"] = data_url(png).partition(",")[2]
         if building():
             self._bundle["text/html"] = self._page(view)
         else:
             self._box = self._widget(view)
-            self._bundle = self._box._repr_mimebundle_() | self._bundle
+            # Written out, since ipywidgets 7, which is Colab's, has no method that returns it.
+            reference = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
+            self._bundle = {_WIDGET: reference} | self._bundle
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         return self._bundle

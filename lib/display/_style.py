@@ -1,13 +1,15 @@
-"""The book's look, and whether the book is being built."""
+"""The book's look, and where a notebook is running."""
 
 import io
 import os
+import sys
 import textwrap
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
 import matplotlib.style
+from IPython import get_ipython
 from IPython.display import HTML, display
 from matplotlib.figure import Figure
 from PIL import Image
@@ -22,11 +24,24 @@ COLOURS = {
     "grey": "#555555",
 }
 WIDTH = 5.8  # inches
+_BINDER = (
+    "<strong>Binder keeps nothing.</strong> It stops after ten idle minutes, and your changes go "
+    "with it. To keep them, choose File, then Download. To go on later, upload that file."
+)
 
 
 def building() -> bool:
     """True while the static book is built: sliders are pre-computed and checks are strict."""
     return os.environ.get("LINELOT_BUILD") == "1"
+
+
+def on_colab() -> bool:
+    return "google.colab" in sys.modules
+
+
+def _show_stylesheet(_cell: object = None) -> None:
+    css = files(__package__).joinpath("assets/linelot.css").read_text(encoding="utf-8")
+    display(HTML(f"<style>{css}</style>"))
 
 
 def _use_style() -> None:
@@ -36,9 +51,15 @@ def _use_style() -> None:
 def setup() -> None:
     """Give a notebook the book's style. Call it once, after the imports."""
     _use_style()
-    if not building():  # the built pages link to the same stylesheet
-        css = files(__package__).joinpath("assets/linelot.css").read_text(encoding="utf-8")
-        display(HTML(f"<style>{css}</style>"))
+    if building():  # the built pages link to the same stylesheet
+        return
+    _show_stylesheet()
+    shell = get_ipython()
+    # Colab shows each cell's output in a frame of its own, which no other cell's style reaches.
+    if on_colab() and shell and _show_stylesheet not in shell.events.callbacks["pre_run_cell"]:
+        shell.events.register("pre_run_cell", _show_stylesheet)
+    if "BINDER_REPO_URL" in os.environ:
+        display(HTML(f'<div class="ll-banner alert alert-info" role="note">{_BINDER}</div>'))
 
 
 def new_figure(

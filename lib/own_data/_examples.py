@@ -1,9 +1,12 @@
 """A simulated example for each model. ``notebooks/own_data/examples`` holds them as files."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from lib import blanchard, bray_mendelson, tsoukalas
+from lib._notebooks import source_folder, write_missing
 from lib.methods import blp
 from lib.own_data._reading import check_model
 from lib.tsoukalas import published
@@ -63,3 +66,9 @@ def example(model: str) -> pd.DataFrame:
         "blp": _blp,
     }
     return makers[model]()
+
+
+def copy_examples(folder: str | Path) -> None:
+    """Put the example file of each model in `folder`. A file that is already there is kept."""
+    files = (source_folder() / "own_data" / "examples").glob("*.csv")
+    write_missing({Path(folder) / file.name: file.read_bytes() for file in files})
