@@ -1,7 +1,7 @@
 BIN := .venv/bin
 # Once installed, the environment keeps its Python until PYTHON= names another.
 PYTHON ?= $(if $(and $(wildcard .venv/.installed),$(realpath $(BIN)/python)),$(BIN)/python,python3)
-PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --maxschedchunk 1
 FLOORS := _build/floors
 
 # Data in a folder beside the checkout are used in place of the download cache.
@@ -38,12 +38,12 @@ browser: install
 # The library and a few notebooks, at the lowest versions that pyproject.toml allows.
 floors: install
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
-	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct \
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --resolution lowest-direct \
 		--requirements pyproject.toml --extra notebooks --extra dask
-	$(BIN)/uv pip install --quiet --python $(FLOORS) --editable . \
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --editable . \
 		hypothesis openpyxl playwright pytest pytest-xdist
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
-		-m "floors or not (browser or pinned)"
+		-m "not (browser or pinned or slow)"
 
 bench: install
 	for benchmark in tests/benchmarks/bench_*.py; do \

@@ -63,9 +63,17 @@ def _identity(python: object) -> bytes:
 
 
 def _pip(*arguments: str) -> bool:
-    # The pins are complete, so there is nothing to resolve; and most modules are never imported.
+    # The pins are complete, so there is nothing to resolve, and `_compile` is quicker than pip.
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
     return subprocess.call([*command, *arguments], cwd=ROOT) == 0
+
+
+def _compile() -> None:
+    """To bytecode, on every core, and without the packages' own tests."""
+    options = ["-qq", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]"]
+    subprocess.call(
+        [str(PYTHON), "-W", "ignore", "-m", "compileall", *options, ".venv", "lib"], cwd=ROOT
+    )
 
 
 def main() -> None:
@@ -89,6 +97,7 @@ def main() -> None:
             "pip failed, for the reason above. If the network failed, run this again. Otherwise a "
             "package has no wheel for this Python or system: see book/manual/installing.md."
         )
+    _compile()
     STAMP.write_text(stamp, encoding="ascii")
 
 
