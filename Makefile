@@ -41,9 +41,9 @@ floors: install
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --resolution lowest-direct \
 		--requirements pyproject.toml --extra notebooks --extra dask
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --editable . \
-		hypothesis openpyxl playwright pytest pytest-xdist
+		hatchling hypothesis openpyxl playwright pytest pytest-xdist
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
-		-m "not (browser or pinned or slow)"
+		-m "not (browser or pinned or slow or wheels)"
 
 bench: install
 	for benchmark in tests/benchmarks/bench_*.py; do \
@@ -65,6 +65,7 @@ pins: install
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra test $(UPGRADE) \
 		--universal --python-version 3.11.0 --only-binary :all: --emit-build-options \
 		--no-annotate --custom-compile-command "make pins" --output-file requirements.txt
+	$(BIN)/python $(PYTEST) -m wheels tests/test_install.py
 
 install:
 	@$(PYTHON) install.py

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from lib import Basis, blanchard, noton
 from lib.data._download import cache_folder
@@ -16,6 +17,18 @@ os.environ["LINELOT_DATA"] = str(Path(_folder).expanduser().resolve())
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Tests that run side by side have a core each, so the threads of BLAS would only compete."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        threadpool_limits(1, user_api="blas")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow tests start first, so that no core waits idle for the last of them."""
+    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 
 
 @pytest.fixture(scope="session")

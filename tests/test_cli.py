@@ -1,12 +1,15 @@
 import json
 import os
 import shutil
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 
 from lib import cli
-from lib._replicate import chapter_exhibits
+from lib._chapters import chapter_exhibits
+from lib._exhibit import Effort, Exhibit, all_files
+from lib.blanchard import _estimation
 from lib.scorecard import Score
 
 OLD = "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note\n"
@@ -22,6 +25,7 @@ def checkout(tmp_path, monkeypatch):
     return path
 
 
+@pytest.mark.slow
 def test_replicate_updates_its_own_rows_of_the_books_scorecard(real_sample, checkout, capsys):
     assert cli.main(["replicate", "blanchard", "--json"]) == 0
     rows = {row["exhibit"]: row for row in json.loads(capsys.readouterr().out)}
@@ -30,6 +34,7 @@ def test_replicate_updates_its_own_rows_of_the_books_scorecard(real_sample, chec
     assert checkout.read_text() == written + OTHER
 
 
+@pytest.mark.slow
 def test_replicate_without_data_labels_its_output_and_spares_the_book(no_data, checkout, capsys):
     before = checkout.read_text()
     assert cli.main(["replicate", "blanchard"]) == 0
@@ -54,11 +59,21 @@ def test_one_missing_side_file_also_spares_the_book(
     monkeypatch.setenv("LINELOT_DATA", str(copy))
     exhibits, before = chapter_exhibits(chapter), checkout.read_text()
     row = Score.unavailable(chapter, "Table 1", "")
-    monkeypatch.setattr(exhibits, "scores", lambda *samples: [row])
-    monkeypatch.setattr(exhibits, "outputs", lambda *samples, **options: {})
+    monkeypatch.setattr(exhibits, "each_exhibit", lambda *_: [Exhibit([row])])
     assert cli.main(["replicate", chapter]) == 0
     assert missing in capsys.readouterr().err
     assert checkout.read_text() == before
+
+
+def test_an_exhibit_is_computed_once_for_its_score_and_its_file(no_data, monkeypatch):
+    estimates = Mock(wraps=_estimation.estimate)
+    monkeypatch.setattr(_estimation, "estimate", estimates)
+    exhibits = chapter_exhibits("blanchard")
+    for exhibit in exhibits.each_exhibit(*exhibits.load_samples(), Effort()):
+        if exhibit.scores:
+            all_files([exhibit])
+    asked = [repr(call) for call in estimates.call_args_list]
+    assert len(asked) == len(set(asked)) > 4
 
 
 def test_an_unusable_folder_is_an_error_not_a_traceback(tmp_path, capsys):

@@ -1,23 +1,46 @@
-"""Copying the notebooks out, and the commands of a wheel that is used away from the checkout."""
+"""The package as users have it: from a wheel, read-only, or beside a folder of the same name."""
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import zipfile
 
 import nbformat
-from nbclient import NotebookClient
+import pytest
 
 from lib import cli
 from tests.conftest import ROOT
+from tests.notebooks import NOTEBOOKS, run
+
+EXAMPLE = ROOT / "notebooks" / "own_data" / "examples" / "blanchard.csv"
+
+
+def python(code, *arguments, folder):
+    return subprocess.check_output([sys.executable, "-c", code, *arguments], cwd=folder)
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A folder on the path, which holds what the wheel installs."""
+    build = "import sys, hatchling.build; hatchling.build.build_wheel(sys.argv[1])"
+    python(build, tmp_path, folder=ROOT)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"), prepend=os.pathsep)
+    return tmp_path / "site"
+
+
+@pytest.fixture
+def linelot(site, tmp_path):
+    code = f"import sys, lib.cli; assert {str(site)!r} in lib.__file__; sys.exit(lib.cli.main())"
+    return lambda *arguments: python(code, *arguments, folder=tmp_path)
 
 
 def test_copying_keeps_a_students_edits_and_can_leave_out_the_solutions(tmp_path, capsys):
     assert cli.main(["notebooks", str(tmp_path), "--no-solutions"]) == 0
     copies = sorted(tmp_path.glob("*/*.ipynb"))
-    assert len(copies) == len(list(ROOT.glob("notebooks/*/*.ipynb")))
+    assert len(copies) == len(NOTEBOOKS)
     for copy in copies:
         text = "\n".join(cell.source for cell in nbformat.read(copy, 4).cells)
         assert "#### Solution" not in text and "### 3." in text
@@ -29,29 +52,37 @@ def test_copying_keeps_a_students_edits_and_can_leave_out_the_solutions(tmp_path
     assert capsys.readouterr().out.count("Kept your") == 1
 
 
-def test_a_wheel_works_away_from_the_checkout(tmp_path, monkeypatch):
-    source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("lib", "notebooks"):
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
-    build = "from setuptools import build_meta; build_meta.build_wheel('..')"
-    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site)
-    shutil.rmtree(source)
-    monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
-
-    def linelot(*arguments):
-        code = (
-            f"import sys, lib.cli; assert {str(site)!r} in lib.__file__; sys.exit(lib.cli.main())"
-        )
-        return subprocess.check_output([sys.executable, "-c", code, *arguments], cwd=tmp_path)
-
+@pytest.mark.slow
+def test_a_wheel_works_away_from_the_checkout(linelot, tmp_path):
     linelot("notebooks", "class", "--no-solutions")
-    assert json.loads(
-        linelot("fit", "blanchard", "class/own_data/examples/blanchard.csv", "--json")
-    )["converged"]
+    fit = linelot("fit", "blanchard", "class/own_data/examples/blanchard.csv", "--json")
+    assert json.loads(fit)["converged"]
     assert len(json.loads(linelot("replicate", "blanchard", "--json"))) == 14
-    notebook = nbformat.read(tmp_path / "class" / "tsoukalas" / "01_facts.ipynb", 4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    run(tmp_path / "class" / "tsoukalas" / "01_facts.ipynb", folder=tmp_path)
+
+
+@pytest.mark.slow
+def test_it_works_where_no_cache_can_be_written(linelot, site, tmp_path, monkeypatch):
+    """A file stands in each folder's place, because permissions do not stop root."""
+    for package in site.rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    assert json.loads(linelot("fit", "blanchard", EXAMPLE, "--json"))["converged"]
+    assert list(tmp_path.rglob("*.nbi")) == []
+
+
+def test_a_folder_named_lib_does_not_hide_the_package(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "mine.py").touch()
+    found = python("import lib; print(lib.Basis.__name__, lib.__file__)", folder=tmp_path)
+    assert found.decode().strip() == f"Basis {ROOT / 'lib' / '__init__.py'}"
+
+
+def test_output_survives_the_encoding_of_windows(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    code = "import sys, lib.cli; sys.exit(lib.cli.main())"
+    text = python(code, "fit", "blanchard", EXAMPLE, folder=tmp_path).decode("cp1252")
+    assert "chi" in text and "\\u" not in text

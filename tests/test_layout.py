@@ -6,10 +6,10 @@ import sys
 
 import pytest
 
-from lib import cli
+from lib._chapters import CHAPTERS
 from tests.conftest import ROOT
 
-PAPERS = {chapter.replace("-", "_") for chapter in cli._CHAPTERS}
+PAPERS = {chapter.replace("-", "_") for chapter in CHAPTERS}
 FORBIDDEN = {
     "methods": {*PAPERS, "data", "display", "own_data", "cli"},
     "data": {*PAPERS, "display", "cli"},

@@ -1,48 +1,38 @@
-"""Every notebook runs alone, with and without data, and keeps the book's conventions."""
+"""Every notebook runs without data, and keeps the book's conventions.
+
+The run with data is the book's build, which ``tests/browser`` then reads.
+"""
 
 import ast
 import re
 import subprocess
 import sys
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from tests.conftest import ROOT
+from tests.notebooks import NOTEBOOKS, cells, html_of, name_of, run
 
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*/*.ipynb"))
 REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
-each_notebook = pytest.mark.parametrize(
-    "path", NOTEBOOKS, ids=[f"{p.parent.name}/{p.stem}" for p in NOTEBOOKS]
-)
+# One run then makes both forms of each slider: the book's frames, and the live widget.
+ALSO_LIVE = """
+from lib.display._sliders import _Explorer
+
+def both(self, view, page=_Explorer._page):
+    self._widget(view)
+    return page(self, view)
+
+_Explorer._page = both
+del _Explorer, both
+"""
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
 
 
-def cells(path):
-    return nbformat.read(path, as_version=4).cells
-
-
-def run(path):
-    """Returns all the HTML that the notebook displays."""
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": path.parent}}).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert [o.text for o in outputs if o.get("name") == "stderr"] == []
-    html = (output.get("data", {}).get("text/html", "") for output in outputs)
-    return "".join(part for part in html if not part.startswith("<style>"))
-
-
-@each_notebook
-def test_runs_live_on_the_real_data_and_agrees_with_its_text(path, real_sample, european_cars):
-    html = run(path)
-    assert re.findall(r'll-stale">(.*?)<', html) == []
-    assert "ll-fallback" not in html
-
-
+@pytest.mark.slow
 @each_notebook
 def test_builds_without_data_and_says_so(path, no_data, monkeypatch):
     monkeypatch.setenv("LINELOT_BUILD", "1")
-    html = run(path)
+    html = html_of(run(path, ALSO_LIVE))
     assert ("ll-fallback" in html) == any("load_sample" in cell.source for cell in cells(path))
     assert "ll-paper" not in html
     assert ("ll-real" in html) == any("us_cars" in cell.source for cell in cells(path))
@@ -51,7 +41,7 @@ def test_builds_without_data_and_says_so(path, no_data, monkeypatch):
 @each_notebook
 def test_is_committed_clean_and_listed_with_three_solved_exercises(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(path))
-    assert f"{path.parent.name}/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
+    assert f"{name_of(path)}\n" in (ROOT / "_toc.yml").read_text()
     solutions = [cell for cell in cells(path) if cell.source.startswith("#### Solution")]
     assert len(solutions) >= 3
     for cell in solutions:
@@ -60,11 +50,13 @@ def test_is_committed_clean_and_listed_with_three_solved_exercises(path):
     assert not re.search(r"^### ", "\n".join(folded), re.M), "a question is inside a solution"
 
 
+@pytest.mark.pinned
 @each_notebook
-@pytest.mark.parametrize("left_out", ["check", "solution"])
+@pytest.mark.parametrize("left_out", ["check", "solution", "colab"])
 def test_no_code_needs_a_cell_that_a_reader_may_not_have(path, left_out):
     code = [c for c in cells(path) if c.cell_type == "code"]
     kept = "\n".join(c.source for c in code if left_out not in c.metadata.get("tags", []))
+    kept = kept.replace("%pip", "pass  #")
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
     result = subprocess.run(command, input=kept, capture_output=True, encoding="utf-8")
     assert result.returncode == 0, result.stdout

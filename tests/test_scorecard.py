@@ -1,9 +1,11 @@
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from lib import Basis, cli, scorecard
-from lib._replicate import chapter_exhibits
+from lib import Basis, scorecard
+from lib._chapters import CHAPTERS, chapter_exhibits
 from lib.scorecard import Comparison, Score, Status
 from tests.conftest import ROOT
 
@@ -33,8 +35,20 @@ def test_other_data_never_earn_a_match(basis):
     assert Score.compared("c", "Table 1", basis, compare(0.2), "").status == Status.ANALOGUE
 
 
-def test_the_committed_scorecard_is_current(real_sample, european_cars):
-    chapters = map(chapter_exhibits, cli._CHAPTERS)
-    card = scorecard.to_frame(s for each in chapters for s in each.scores(*each.load_samples()))
-    committed = (ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8")
-    assert card.to_csv(index=False, lineterminator="\n") == committed, "run `make scorecard`"
+def committed_lines():
+    return (ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8").splitlines()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_the_committed_scorecard_is_current(chapter, real_sample, european_cars):
+    exhibits = chapter_exhibits(chapter)
+    card = scorecard.to_frame(exhibits.scores(*exhibits.load_samples()))
+    header, *rows = committed_lines()
+    committed = [header, *(row for row in rows if row.startswith(f"{chapter},"))]
+    assert card.to_csv(index=False).splitlines() == committed, "run `make scorecard`"
+
+
+def test_the_committed_scorecard_has_each_chapter_once_and_no_other():
+    chapters = (row.partition(",")[0] for row in committed_lines()[1:])
+    assert [chapter for chapter, _ in groupby(chapters)] == CHAPTERS

@@ -35,6 +35,7 @@ def test_the_regressions_and_their_errors_agree_with_statsmodels():
         assert values[f"mean {outcome}"] == pytest.approx(rows[outcome].mean())
 
 
+@pytest.mark.slow
 def test_recovers_known_parameters_from_a_wrong_start():
     free = ["gamma", "rho", "sigma_omega"]
     start = replace(TRUTH, gamma=21_700, rho=0.92, sigma_omega=0.0011)

@@ -78,10 +78,12 @@ def assert_agrees(solution, **options):
     assert_allclose(solution.values, twin, rtol=1e-4, atol=100)
 
 
+@pytest.mark.slow
 def test_agrees_with_the_full_search_on_the_papers_grid(solution):
     assert_agrees(solution)
 
 
+@pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate])  # shrinking a failure would take minutes
 @given(any_parameters, st.sampled_from([(26, 3), (9, 7), (45, 3)]))
 def test_agrees_with_the_full_search_at_random_parameters(p, grid):

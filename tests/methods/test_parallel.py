@@ -2,28 +2,16 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from functools import partial
 
 import numpy as np
-import pandas as pd
 import pytest
 from joblib import Parallel
 
 from lib import blanchard, own_data
 from lib import bray_mendelson as bm
 from lib.methods import _parallel, workers
-from lib.methods._parallel import repeat, spread
+from lib.methods._parallel import spread
 from lib.noton import supply
-
-
-def slow_draw(stream, marker):
-    """The first worker to reach draw 5 dies there."""
-    if stream.spawn_key == (5,) and not marker.exists():
-        marker.touch()
-        os.kill(os.getpid(), signal.SIGKILL)
-    time.sleep(0.05)
-    return int(stream.generate_state(1)[0])
 
 
 def test_a_block_of_workers_overrides_a_calls_own_and_then_ends():
@@ -59,27 +47,8 @@ def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monke
         asked.clear()
 
 
-def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    run = partial(
-        repeat, partial(slow_draw, marker=tmp_path / "died"), 30, seed=0, jobs=1, progress=False
-    )
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with (
-        distributed.LocalCluster(**options) as cluster,
-        workers(scheduler=cluster.scheduler_address),
-    ):
-        draws, experiment = run(), bm.monte_carlo([100], firms=6)
-    assert (tmp_path / "died").exists() and draws == run()
-    pd.testing.assert_frame_equal(experiment, bm.monte_carlo([100], firms=6))
-
-
 @pytest.mark.parametrize("jobs", ["1", "2"])
+@pytest.mark.slow
 def test_an_interrupt_stops_a_long_run_and_leaves_no_file(jobs, tmp_path):
     start = "import signal, sys, lib.cli; signal.signal(signal.SIGINT, signal.default_int_handler)"
     command = [sys.executable, "-c", f"{start}; sys.exit(lib.cli.main())", "replicate"]

@@ -65,6 +65,7 @@ def test_a_table_number_must_be_text():
         published.table(1.10)
 
 
+@pytest.mark.slow
 def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data):
     sample = noton.load_sample()
     scores = exhibits.scores(*exhibits.load_samples())

@@ -9,6 +9,7 @@ from lib.methods import blp
 from tests.methods.blp.problems import assert_agrees, cars_with_income, nevo, peer, world
 
 
+@pytest.mark.slow
 def test_nevos_cereals():
     fit = blp.estimate(**nevo())
     assert fit.objective == pytest.approx(4.5615, abs=1e-4)

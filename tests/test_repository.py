@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from book._ext.linelot_book import repository_address
+from lib._repository import repository_address
 
 
 @pytest.fixture
