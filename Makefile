@@ -29,7 +29,7 @@ lint: install
 
 # One chapter's pages and tests, side by side: make chapter CHAPTER=blanchard
 chapter: install
-	$(BIN)/python -m tests.one_chapter $(CHAPTER)
+	$(BIN)/python -m tests.one_chapter "$(CHAPTER)"
 
 # Needs `make book` first, and Chromium.
 browser: install

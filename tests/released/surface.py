@@ -65,7 +65,8 @@ def names():
             yield path, parameters(value) if takes else []
             for member in members(value) if inspect.isclass(value) else []:
                 method = getattr(value, member, None)
-                yield f"{path}.{member}", parameters(method) if inspect.isroutine(method) else []
+                called = inspect.isroutine(method) and callable(method)  # a cached property is not
+                yield f"{path}.{member}", parameters(method) if called else []
 
 
 def flags(parser, command):
