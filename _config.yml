@@ -30,7 +30,7 @@ sphinx:
     nb_ipywidgets_js: {}
     html_static_path: [book/_static, lib/display/assets]
     html_css_files: [linelot.css, book.css]
-    html_js_files: [linelot.js]
+    html_js_files: [linelot.js, book.js]
     html_favicon: book/_static/favicon.svg
     myst_heading_anchors: 3
     bibtex_reference_style: author_year

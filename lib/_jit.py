@@ -33,7 +33,7 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
         except RuntimeError:  # no folder can be written, so each process compiles for itself
             compiled = numba.njit(**options)(function)
         if is_jitted(compiled):  # which it is not under NUMBA_DISABLE_JIT
-            compiled.compile = _collector_paused()(compiled.compile)
+            vars(compiled)["compile"] = _collector_paused()(compiled.compile)
         return compiled
 
     return decorate

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from html import escape
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lib._basis import Basis
@@ -31,14 +32,20 @@ def data_url(png: bytes) -> str:
     return f"data:image/png;base64,{b64encode(png).decode()}"
 
 
+def _describe_panel(axes: Axes) -> str:
+    plotted = " against ".join(filter(None, [axes.get_ylabel(), axes.get_xlabel()]))
+    titles = [axes.get_title(place) for place in ("left", "center", "right")]
+    return ": ".join(filter(None, [*titles, plotted]))
+
+
 def describe(figure: Figure, title: str) -> str:
-    """Alternative text: the title, and what each panel plots against what."""
-    panels = [
-        f"{axes.get_ylabel()} against {axes.get_xlabel()}".replace("\n", " ")
-        for axes in figure.axes
-        if axes.get_xlabel() and axes.get_ylabel()
-    ]
-    return "; ".join([title, *dict.fromkeys(panels)])
+    """Alternative text: the title, what each panel plots against what, and the legend."""
+    legends = [*figure.legends, *filter(None, map(Axes.get_legend, figure.axes))]
+    series = dict.fromkeys(text.get_text() for legend in legends for text in legend.get_texts())
+    parts = [title, *dict.fromkeys(map(_describe_panel, figure.axes))]
+    if series:
+        parts.append(f"showing {', '.join(series)}")
+    return "; ".join(filter(None, parts)).replace("\n", " ").replace("$", "")
 
 
 def _label(label: object) -> str:

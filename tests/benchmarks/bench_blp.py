@@ -1,9 +1,5 @@
-"""A whole estimation against PyBLP, the cost of compiling, and growth with the markets."""
+"""A whole estimation against PyBLP, and growth with the markets."""
 
-import os
-import subprocess
-import sys
-import tempfile
 import time
 import tracemalloc
 
@@ -40,19 +36,6 @@ def race(name, spec, absorptions=({},)):
         f"evaluations; ours {ours:.3f} s, {fit.evaluations}; {ratio:.0f}x; "
         f"target 10x {verdict(ratio >= 10)}, aim 30x {verdict(ratio >= 30)}"
     )
-
-
-def compiling():
-    code = (
-        "import time; from lib.methods import blp; from tests.methods.blp.problems import nevo\n"
-        "spec = nevo(); start = time.perf_counter(); blp.estimate(**spec)\n"
-        "print(time.perf_counter() - start)"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        command = [sys.executable, "-c", code]
-        cold, warm = (float(subprocess.check_output(command, env=environment)) for _ in range(2))
-    print(f"first call in a process: {cold:.1f} s when it compiles, {warm:.1f} s from the cache")
 
 
 def growth(spec):
@@ -96,4 +79,3 @@ if __name__ == "__main__":
         race("European cars, one sigma", one, ways)
         growth(one)
     threads(five)
-    compiling()

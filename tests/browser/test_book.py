@@ -20,6 +20,7 @@ PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 WITH_FIGURES = [page for page in PAGES if page.startswith("notebooks") or page == "book/index"]
 MODEL = "notebooks/blanchard/02_model"
 PHONE = 360
+HTML = ROOT / "_build" / "html"
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -29,9 +30,8 @@ class Quiet(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="module")
 def address():
-    folder = ROOT / "_build" / "html"
-    assert folder.is_dir(), "Run `make book` first."
-    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder))
+    assert HTML.is_dir(), "Run `make book` first."
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=HTML))
     threading.Thread(target=server.serve_forever, daemon=True).start()
     yield f"http://127.0.0.1:{server.server_port}"
     server.shutdown()
@@ -54,6 +54,7 @@ def test_a_page_is_whole_fits_and_stays_offline(read, name, width):
     page = read(name, width=width)
     maths = page.locator("article .math")
     assert maths.count() == maths.locator("mjx-container").count()
+    assert maths.count() == maths.locator("mjx-assistive-mml math").count()  # for screen readers
     assert page.locator("mjx-merror, article .stderr, article .traceback").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     cut_off = page.evaluate(
@@ -67,8 +68,18 @@ def test_a_page_is_whole_fits_and_stays_offline(read, name, width):
 
 
 @pytest.mark.parametrize("name", WITH_FIGURES)
-def test_every_slider_changes_its_figure(read, name):
+def test_a_page_was_built_on_the_real_data(name, real_sample, european_cars):
+    """The build has then checked every number in the text."""
+    html = (HTML / f"{name}.html").read_text(encoding="utf-8")
+    assert "ll-exhibit" in html and "ll-fallback" not in html and "ll-stale" not in html
+
+
+@pytest.mark.parametrize("name", WITH_FIGURES)
+def test_every_figure_is_described_and_every_slider_changes_its_figure(read, name):
     page = read(name)
+    for figure in page.locator("article :is(img, .ll-panels svg)").all():
+        text = figure.get_attribute("alt") or figure.get_attribute("aria-label") or ""
+        assert "; " in text, "the alternative text should give a title, and what is plotted"
     explorers = page.locator(".ll-explorer").all()
     assert explorers
     for explorer in explorers:
@@ -110,6 +121,27 @@ def test_the_phone_menu_opens(read):
     page.locator(".primary-toggle:visible").first.click()
     link.click()
     expect(page.locator("article h1")).to_contain_text("The scorecard")
+
+
+@pytest.mark.parametrize("width", [959, 960, 991, 992])
+def test_the_sidebars_button_works_where_the_layout_changes(read, width):
+    page = read("book/index", width=width)
+    sidebar = page.locator(".bd-sidebar-primary")
+    expect(sidebar).to_be_visible(visible=width >= 960)
+    page.locator(".primary-toggle:visible").first.click()
+    expect(sidebar).to_be_visible(visible=width < 960)
+
+
+def test_the_accessibility_menu_gives_the_equations_speech(read):
+    page = read(MODEL)
+    count = page.locator("article .math").count()
+    page.locator("div.math mjx-container").first.click(button="right")
+    page.get_by_role("menuitem", name="Accessibility").hover()
+    page.get_by_text("Activate", exact=True).click()
+    spoken = page.locator("article mjx-container[aria-label]")
+    expect(spoken).to_have_count(count, timeout=60_000)
+    expect(spoken.first).to_be_visible()
+    assert page.problems == []
 
 
 @pytest.mark.parametrize("name", WITH_FIGURES)

@@ -33,6 +33,10 @@ def test_a_picture_has_alternative_text_and_a_label_that_travels():
     real, simulated = (Picture(figure, "T", basis) for basis in (Basis.REAL, Basis.SIMULATED))
     assert 'alt="T; Cars against Months"' in real._repr_html_()
     assert real.to_png() != simulated.to_png()
+    axes.plot([1, 2], label="Sales")
+    axes.set(title="Ford", xlabel="")
+    axes.legend()
+    assert 'alt="T; Ford: Cars; showing Sales"' in real._repr_html_()
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@
     const label = (text, attributes) =>
       svg("text", { "text-anchor": "middle", ...attributes }, String(text).replace(/^-/, "−"));
 
-    const description = `${title}; ${panel.ylabel} against ${layout.xlabel}`;
+    const description = `${title}; ${panel.ylabel} against ${layout.xlabel}: ${panel.names.join(", ")}`;
     const picture = svg("svg", { width, height: HEIGHT, role: "img", "aria-label": description });
     for (const tick of ticks(low, high)) {
       const colour = tick === 0 ? "currentColor" : "var(--ll-rule)";
@@ -88,7 +88,7 @@
     const width = Math.floor(Math.min(640, (available - 1) / Math.min(fit, layout.panels.length)));
     const keys = layout.names.map((name, i) => {
       const sample = svg("path", { d: "M0,4H28", ...stroke(i) });
-      return html("span", "", svg("svg", { width: 28, height: 8 }, sample), name);
+      return html("span", "", svg("svg", { width: 28, height: 8, "aria-hidden": true }, sample), name);
     });
     const panels = layout.panels.map((panel, i) => {
       const lines = frame.lines[i].map((index) => data.pool[index]);

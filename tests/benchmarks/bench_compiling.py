@@ -1,0 +1,89 @@
+"""The wait for the compiler against the first release's, and what Binder's kernels cost in speed.
+
+Each figure comes from a process of its own, on one thread. It needs the clone's history.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.timing import machine, verdict
+
+ROOT = Path(__file__).parents[2]
+BASELINE = "ed7db3f"
+# For each engine: what prepares it, and a call that uses its kernels.
+WORK = {
+    "Blanchard": (
+        "from lib import blanchard; data = blanchard.load_sample().frame",
+        "blanchard.estimate(data, method='fiml')",
+    ),
+    "BLP": (
+        "from lib.methods import blp; from tests.methods.blp.problems import nevo; spec = nevo()",
+        "blp.estimate(**spec).own_elasticities()",
+    ),
+    "Noton's game": (
+        "from lib.noton import supply; game = supply.first_stage(supply.load_sample())",
+        "supply.simulate_values(game, paths=50)",
+    ),
+    "Copeland and Hall": (
+        "from lib import copeland_hall as ch; plant = ch.Parameters(), ch.demand_curves()",
+        "ch.baseline(ch.solve(*plant))",
+    ),
+    "Bray and Mendelson": (
+        "from lib import bray_mendelson as bm; data = bm.simulate(bm.random_firm(0), 186)",
+        "bm.estimate(data[['sales', 'inventory']], draws=50)",
+    ),
+    "Tsoukalas": (
+        "from lib import tsoukalas; data = tsoukalas.load_sample().frame",
+        "tsoukalas.estimate(data)",
+    ),
+}
+MEASURE = """
+import json, sys, timeit
+from numba.core import event
+prepare, call = sys.argv[1:]
+compiling = [0.0]
+with event.install_timer("numba:compile", compiling.append):
+    exec(f"{prepare}; {call}")
+print(json.dumps([compiling[-1], min(timeit.repeat(call, number=1, repeat=7, globals=globals()))]))
+"""
+ONE_THREAD = {"NUMBA_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def measure(work, folder=ROOT, start=()):
+    """Seconds of compiling into an empty cache, and then of the call at its best."""
+    with tempfile.TemporaryDirectory() as cache:
+        settings = os.environ | ONE_THREAD | {"NUMBA_CACHE_DIR": cache}
+        command = [*start, sys.executable, "-c", MEASURE, *work]
+        return json.loads(subprocess.check_output(command, cwd=folder, env=settings))
+
+
+def main(baseline):
+    archive = baseline / "release.zip"
+    subprocess.run(["git", "archive", "--output", archive, BASELINE], cwd=ROOT, check=True)
+    shutil.unpack_archive(archive, baseline)
+    before = after = 0.0
+    for name, work in WORK.items():
+        then, call_then = measure(work, baseline)
+        now, call = measure(work)
+        _, call_on_binder = measure(work, start=["bash", ".binder/start"])
+        before, after = before + then, after + now
+        print(
+            f"{name:20} compiles in {now:4.1f} s against {then:4.1f} s ({now / then:.2f}); a call "
+            f"takes {call:.3f} s, {call / call_then:.2f} of then; with Binder's kernels "
+            f"{call_on_binder / call:.2f} times as long"
+        )
+    print(
+        f"in all {after:.1f} s against {before:.1f} s ({after / before:.2f}); "
+        f"target one half {verdict(after <= before / 2)}"
+    )
+
+
+if __name__ == "__main__":
+    print(f"Compiling, against {BASELINE}, {machine()}")
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))
