@@ -43,7 +43,7 @@ floors: install
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --editable . \
 		hatchling hypothesis openpyxl playwright pytest pytest-xdist
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
-		-m "not (browser or pinned or slow or wheels)"
+		-W error::FutureWarning -m "not (browser or pinned or slow or wheels)"
 
 bench: install
 	for benchmark in tests/benchmarks/bench_*.py; do \

@@ -9,12 +9,12 @@ import pytest
 from lib._chapters import CHAPTERS
 from tests.conftest import ROOT
 
-PAPERS = {chapter.replace("-", "_") for chapter in CHAPTERS}
+PAPERS = [chapter.replace("-", "_") for chapter in CHAPTERS]
 FORBIDDEN = {
     "methods": {*PAPERS, "data", "display", "own_data", "cli"},
     "data": {*PAPERS, "display", "cli"},
     "display": {*PAPERS, "data", "cli"},
-    **{paper: PAPERS - {paper} | {"own_data", "cli"} for paper in PAPERS},
+    **{paper: {*PAPERS, "own_data", "cli"} - {paper} for paper in PAPERS},
 }
 
 

@@ -145,7 +145,7 @@ def _estimates(sample: Sample, fits: Fits) -> Iterator[Exhibit]:
 def _responses() -> Iterator[Exhibit]:
     table = tables.table_11()
     target, gap = _comparisons.target_behind_table_11()
-    others = comparison_of(table).gaps.drop(columns="k=0").max().max()
+    others = comparison_of(table).gaps.drop(columns="k=0", level=0).max().max()
     note = (
         f"The k = 0 columns do not follow from the stated a = 3; they fit a = {target:.2f} to "
         f"within {gap:.3f}. The other columns are within {others:.3f}."

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 
 import pandas as pd
@@ -117,8 +118,11 @@ class Table:
                 return f"{value:z,.{digits}f}".replace("-", "\N{MINUS SIGN}")
             return str(value)
 
+        def column(values: pd.Series) -> pd.Series:
+            return values.map(partial(cell, digits=self._digits(values.name)))
+
         def cells(frame: pd.DataFrame) -> pd.DataFrame:
-            return frame.astype(object).apply(lambda c: c.map(cell, digits=self._digits(c.name)))
+            return frame.astype(object).apply(column)
 
         text = cells(self.frame)
         if self.std_errors is None:

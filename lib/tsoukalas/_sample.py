@@ -30,7 +30,8 @@ def load_stock_changes() -> Sample:
     """Quarterly changes in stocks, by ``source`` (``UK 2014``, ``UK 2023``, ``US``) and quarter."""
     try:
         sources = {f"UK {vintage}": uk_stock_changes(vintage) for vintage in (2014, 2023)}
-        sources["US"] = m3_stages().drop(columns="sales").resample("Q").last().diff().iloc[1:]
+        stocks = m3_stages().drop(columns="sales")
+        sources["US"] = stocks.groupby(stocks.index.asfreq("Q")).last().diff().iloc[1:]
     except DataUnavailableError as error:
         sources = {name: _changes(n) for n, name in enumerate(["UK 2014", "UK 2023", "US"])}
         return Sample(pd.concat(sources, names=["source"]), Basis.SIMULATED, _STAND_IN, str(error))

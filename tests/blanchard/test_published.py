@@ -57,7 +57,7 @@ def test_table_7a_has_the_roots_of_table_7b():
 def test_tables_11_and_12_reproduce_except_without_a_cost_of_changing():
     assert _comparisons.responses(12).largest_gap < 0.015
     gaps = _comparisons.responses(11).gaps
-    assert gaps.drop(columns="k=0").max().max() < 0.015
+    assert gaps.drop(columns="k=0", level=0).max().max() < 0.015
     assert gaps["k=0"].max().max() > 0.1
     assert _comparisons.target_behind_table_11()[1] < 0.015
 

@@ -19,7 +19,7 @@ from tests.methods.blp.problems import nevo
 
 @contextmanager
 def cluster(count, threads=1, **options):
-    options |= {"host": "127.0.0.1", "dashboard_address": None}
+    options |= {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=count, threads_per_worker=threads, **options) as local,
         workers(scheduler=local.scheduler_address),

@@ -9,7 +9,7 @@ from lib.data import uk_manufacturing, uk_stock_changes
 def test_stage_shares_are_variances_and_twice_the_covariances():
     columns = ["materials", "work_in_process", "finished"]
     changes = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=columns)
-    cov = 100 * changes.cov().to_numpy() / changes.cov().sum(axis=None)
+    cov = 100 * changes.cov().to_numpy() / changes.cov().to_numpy().sum()
     shares = ts.stage_shares(changes)
     assert shares["covariance"] == pytest.approx(2 * cov[2, :2].sum())
     assert shares["all covariances"] == pytest.approx(2 * np.triu(cov, 1).sum())

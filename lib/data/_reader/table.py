@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -51,7 +52,7 @@ def read_table(
     for name, column in cells.items():
         is_code, values = name.endswith("_ids"), _dummy(column) if name in free else column
         if is_code or name in layout.labels or (name in free and not numbers.are_numbers(values)):
-            table[name] = column.map(_label, is_code=is_code)
+            table[name] = column.map(partial(_label, is_code=is_code))
         elif not (layout.period and name == "date"):
             numeric[name] = values
     usual = "." if grid.separator == "," else None

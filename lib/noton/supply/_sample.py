@@ -47,7 +47,8 @@ def load_sample() -> Economy:
     """The cars of `lib.noton.load_sample`, with `add_producers`'s columns."""
     try:
         cars = add_producers(build_products(eurocars()))
-        rates = exchange_rates()[CURRENCIES].resample("Q").mean().loc[_QUARTERS]
+        monthly = exchange_rates()[CURRENCIES]
+        rates = monthly.groupby(monthly.index.asfreq("Q")).mean().loc[_QUARTERS]
         pay = wages().loc[_YEARS, CURRENCIES]
     except DataUnavailableError as error:
         return _stand_in(str(error))
