@@ -62,10 +62,27 @@ def _identity(python: object) -> bytes:
         return b""
 
 
-def _pip(*arguments: str) -> bool:
-    # The pins are complete, so there is nothing to resolve, and `_compile` is quicker than pip.
-    command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
-    return subprocess.call([*command, *arguments], cwd=ROOT) == 0
+def _run(*arguments: str) -> bool:
+    return subprocess.call([str(PYTHON), "-m", *arguments], cwd=ROOT) == 0
+
+
+def _has_own_index() -> bool:
+    command = [str(PYTHON), "-m", "pip", "config", "list"]
+    settings = subprocess.run(command, stdout=subprocess.PIPE).stdout
+    return b".index-url=" in settings or b".no-index=" in settings
+
+
+def _install_packages() -> bool:
+    """By uv, which is several times as quick, unless it fails or pip has settings that it lacks."""
+    # The pins are complete, so there is nothing to resolve, and `_compile` is quicker than theirs.
+    pip = ["pip", "install", "--quiet", "--no-deps", "--no-compile"]
+    uv = ["uv", *pip, "--python", str(PYTHON), "--link-mode", "copy"]
+    parts = [["-r", "requirements.txt"], ["--editable", "."]]
+    if not _has_own_index() and _run(*pip, "--constraint", "requirements.txt", "uv"):
+        if all(_run(*uv, *part) for part in parts):
+            return True
+        print("uv failed. Trying pip, which takes a few minutes.", flush=True)
+    return all(_run(*pip, *part) for part in parts)
 
 
 def _compile() -> None:
@@ -92,7 +109,7 @@ def main() -> None:
         clear = [] if same_python else ["--clear"]  # or it would keep the old interpreter
         if subprocess.call([sys.executable, "-m", "venv", *clear, str(VENV)]):
             sys.exit("Python could not make .venv. On Debian or Ubuntu: apt install python3-venv")
-    if not (_pip("-r", "requirements.txt") and _pip("--editable", ".")):
+    if not _install_packages():
         _stop(
             "pip failed, for the reason above. If the network failed, run this again. Otherwise a "
             "package has no wheel for this Python or system: see book/manual/installing.md."

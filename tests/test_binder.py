@@ -16,8 +16,9 @@ import sys, llvmlite.binding
 llvmlite.binding.get_host_cpu_name = lambda: sys.argv[1]
 from numba.core import event
 from lib import blanchard
+costs, sales = blanchard.Costs(3, 0.98, 1, 1), blanchard.SalesProcess([[[0.8]]], [[1]])
 with event.install_recorder("numba:compile") as recorder:
-    blanchard.volatility_ratio(blanchard.Costs(1.0, 0.98, 1.0, 1.0, 1.0), 0.5)
+    blanchard.decision_rule(costs, sales)
 print(len(recorder.buffer))
 """
 

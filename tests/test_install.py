@@ -1,5 +1,6 @@
 """``install.py``, and the pins that it installs."""
 
+import os
 import subprocess
 import sys
 
@@ -34,12 +35,12 @@ def test_a_python_without_wheels_is_told_why(python, words):
 
 @pytest.fixture
 def elsewhere(tmp_path, monkeypatch):
-    """`install` works in an empty folder, and notes what it would ask of pip."""
+    """`install` works in an empty folder, and notes each time that it would install."""
     venv, asked = tmp_path / ".venv", []
     monkeypatch.setattr(install, "PYTHON", venv / install.PYTHON.relative_to(install.VENV))
     monkeypatch.setattr(install, "STAMP", venv / ".installed")
     monkeypatch.setattr(install, "VENV", venv)
-    monkeypatch.setattr(install, "_pip", lambda *arguments: not asked.append(arguments))
+    monkeypatch.setattr(install, "_install_packages", lambda: not asked.append("install"))
     monkeypatch.setattr(install, "_compile", lambda: None)
     return asked
 
@@ -52,9 +53,37 @@ def test_another_python_replaces_the_environment_and_the_same_one_leaves_it(else
     install.PYTHON.chmod(0o755)
     install.main()
     version = subprocess.check_output([install.PYTHON, "-c", "import sys; print(sys.version)"])
-    assert version.decode().strip() == sys.version and len(elsewhere) == 2
+    assert version.decode().strip() == sys.version and len(elsewhere) == 1
     install.main()
-    assert len(elsewhere) == 2
+    assert len(elsewhere) == 1
+
+
+@pytest.mark.pinned
+@pytest.mark.parametrize(
+    ("index", "uv_works", "tools"),
+    [
+        ("", True, ["pip", "uv", "uv"]),
+        ("", False, ["pip", "uv", "pip", "pip"]),
+        ("http://127.0.0.1/simple", True, ["pip", "pip"]),
+    ],
+)
+def test_pip_installs_if_uv_fails_or_would_miss_the_users_index(
+    index, uv_works, tools, monkeypatch
+):
+    used = []
+
+    def run(tool, *_):
+        used.append(tool)
+        return uv_works or tool != "uv"
+
+    monkeypatch.setattr(install, "_run", run)
+    monkeypatch.setattr(install, "PYTHON", sys.executable)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    for name in ("PIP_INDEX_URL", "PIP_NO_INDEX"):
+        monkeypatch.delenv(name, raising=False)
+    if index:
+        monkeypatch.setenv("PIP_INDEX_URL", index)
+    assert install._install_packages() and used == tools
 
 
 @pytest.mark.pinned

@@ -20,7 +20,6 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-          cache: pip
       # GitHub throttles downloads by address, and its runners share theirs.
       - uses: actions/cache@v5
         with:
@@ -66,7 +65,6 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-          cache: pip
       - name: Replace the branch colab-notebooks
         run: |
           make install

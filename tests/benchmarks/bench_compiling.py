@@ -27,14 +27,14 @@ WORK = {
     ),
     "Noton's game": (
         "from lib.noton import supply; game = supply.first_stage(supply.load_sample())",
-        "supply.simulate_values(game, paths=50)",
+        "supply.simulate_values(game, paths=16)",
     ),
     "Copeland and Hall": (
         "from lib import copeland_hall as ch; plant = ch.Parameters(), ch.demand_curves()",
         "ch.baseline(ch.solve(*plant))",
     ),
     "Bray and Mendelson": (
-        "from lib import bray_mendelson as bm; data = bm.simulate(bm.random_firm(0), 186)",
+        "import lib.bray_mendelson as bm; data = bm.simulate(bm.random_firm(0), 186, mean=200)",
         "bm.estimate(data[['sales', 'inventory']], draws=50)",
     ),
     "Tsoukalas": (
