@@ -3,15 +3,15 @@
 Each figure comes from a process of its own, on one thread. It needs the clone's history.
 """
 
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
-from tests.benchmarks.timing import machine, verdict
+from tests.benchmarks.timing import best_times, machine, verdict
 
 ROOT = Path(__file__).parents[2]
 BASELINE = "ed7db3f"
@@ -42,24 +42,34 @@ WORK = {
         "tsoukalas.estimate(data)",
     ),
 }
-MEASURE = """
-import json, sys, timeit
+# Prints the seconds spent compiling, and then makes the call again for each line that it reads.
+WORKER = """
+import sys
 from numba.core import event
 prepare, call = sys.argv[1:]
-compiling = [0.0]
-with event.install_timer("numba:compile", compiling.append):
+with event.install_timer("numba:compile", print):
     exec(f"{prepare}; {call}")
-print(json.dumps([compiling[-1], min(timeit.repeat(call, number=1, repeat=7, globals=globals()))]))
+for _ in sys.stdin:
+    exec(call)
+    print()
 """
 ONE_THREAD = {"NUMBA_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def measure(work, folder=ROOT, start=()):
-    """Seconds of compiling into an empty cache, and then of the call at its best."""
+@contextmanager
+def compiled(work, folder=ROOT, start=()):
+    """The seconds of compiling into an empty cache, and a function that repeats the call."""
+    command = [*start, sys.executable, "-u", "-c", WORKER, *work]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with tempfile.TemporaryDirectory() as cache:
         settings = os.environ | ONE_THREAD | {"NUMBA_CACHE_DIR": cache}
-        command = [*start, sys.executable, "-c", MEASURE, *work]
-        return json.loads(subprocess.check_output(command, cwd=folder, env=settings))
+        with subprocess.Popen(command, cwd=folder, env=settings, **pipes) as worker:
+
+            def call():
+                print(file=worker.stdin, flush=True)
+                assert worker.stdout.readline(), "the worker stopped"
+
+            yield float(worker.stdout.readline()), call
 
 
 def main(baseline):
@@ -68,9 +78,12 @@ def main(baseline):
     shutil.unpack_archive(archive, baseline)
     before = after = 0.0
     for name, work in WORK.items():
-        then, call_then = measure(work, baseline)
-        now, call = measure(work)
-        _, call_on_binder = measure(work, start=["bash", ".binder/start"])
+        with (
+            compiled(work, baseline) as (then, released),
+            compiled(work) as (now, ours),
+            compiled(work, start=["bash", ".binder/start"]) as (_, binders),
+        ):
+            call_then, call, call_on_binder = best_times(released, ours, binders)
         before, after = before + then, after + now
         print(
             f"{name:20} compiles in {now:4.1f} s against {then:4.1f} s ({now / then:.2f}); a call "
