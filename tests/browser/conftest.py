@@ -4,36 +4,44 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+# Playwright's own blocking would turn off the cache, and every page would compile MathJax anew.
+LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+
 
 @pytest.fixture(scope="session")
-def browser():
+def tab():
+    """One for all the tests, because a new window costs Chromium twice as much as a page does.
+
+    Requests beyond the loopback address are blocked and, like errors, recorded in `problems`.
+    """
     path = shutil.which(os.environ.get("LINELOT_CHROMIUM") or "chromium")
     if not path:
         pytest.fail("Install Chromium, or name a Chrome in LINELOT_CHROMIUM.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        page = playwright.chromium.launch(executable_path=path, args=[LOOPBACK_ONLY]).new_page()
+
+        def record_if_outside(request):
+            if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
+                page.problems.append(f"outside request: {request.url}")
+
+        page.on("request", record_if_outside)
+        page.on("pageerror", lambda error: page.problems.append(str(error)))
+        page.on("response", lambda r: r.status >= 400 and page.problems.append(r.url))
+        yield page
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a page. Requests beyond the loopback address are blocked and, like errors, recorded."""
-    pages = []
+def visit(tab):
+    """Opens a page, as a reader does who has not been there before."""
 
     def open_page(url, width=1280, scheme="light"):
-        page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=scheme)
-        page.problems = []
-        pages.append(page)
-
-        def refuse(route):
-            page.problems.append(f"outside request: {route.request.url}")
-            route.abort()
-
-        page.route(lambda address: not address.startswith("http://127.0.0.1:"), refuse)
-        page.on("pageerror", lambda error: page.problems.append(str(error)))
-        page.on("response", lambda r: r.status >= 400 and page.problems.append(r.url))
-        page.goto(url)
-        return page
+        tab.problems = []
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.emulate_media(color_scheme=scheme)
+        tab.goto(url)
+        return tab
 
     yield open_page
-    for page in pages:
-        page.close()
+    if tab.url.startswith("http"):
+        tab.evaluate("localStorage.clear(); sessionStorage.clear()")
+    tab.goto("about:blank")

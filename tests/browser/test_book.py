@@ -67,6 +67,13 @@ def test_a_page_is_whole_fits_and_stays_offline(read, name, width):
     assert page.problems == []
 
 
+def test_a_request_to_another_host_would_be_blocked_and_noticed(read, address):
+    page, by_name = read("book/notation"), address.replace("127.0.0.1", "localhost") + "/"
+    fetch = "url => fetch(url, {mode: 'no-cors'}).then(() => 'answered', () => 'blocked')"
+    assert page.evaluate(fetch, by_name) == "blocked"
+    assert page.problems == [f"outside request: {by_name}"]
+
+
 @pytest.mark.parametrize("name", WITH_FIGURES)
 def test_a_page_was_built_on_the_real_data(name, real_sample, european_cars):
     """The build has then checked every number in the text."""
@@ -137,7 +144,7 @@ def test_the_accessibility_menu_gives_the_equations_speech(read):
     count = page.locator("article .math").count()
     page.locator("div.math mjx-container").first.click(button="right")
     page.get_by_role("menuitem", name="Accessibility").hover()
-    page.get_by_text("Activate", exact=True).click()
+    page.get_by_role("menuitemcheckbox", name="Activate").click()
     spoken = page.locator("article mjx-container[aria-label]")
     expect(spoken).to_have_count(count, timeout=60_000)
     expect(spoken.first).to_be_visible()
