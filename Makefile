@@ -36,11 +36,12 @@ browser: install
 	$(BIN)/python $(PYTEST) -m browser tests/browser
 
 # The library and a few notebooks, at the lowest versions that pyproject.toml allows.
+floors: export PYTHONDONTWRITEBYTECODE :=
 floors: install
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(FLOORS)
-	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --resolution lowest-direct \
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct \
 		--requirements pyproject.toml --extra notebooks --extra dask
-	$(BIN)/uv pip install --quiet --python $(FLOORS) --compile-bytecode --editable . \
+	$(BIN)/uv pip install --quiet --python $(FLOORS) --editable . \
 		hatchling hypothesis openpyxl playwright pytest pytest-xdist
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
 		-W error::FutureWarning -m "not (browser or pinned or slow or wheels)"

@@ -22,6 +22,8 @@ def checkout(tmp_path, monkeypatch):
     path = tmp_path / "book" / "scorecard.csv"
     path.write_text(f"{OLD}blanchard,Table 99,analogue,simulated,,,,Stale.\n{OTHER}")
     monkeypatch.chdir(tmp_path)
+    # No row depends on the experiment's size, and `test_installed` runs it whole.
+    monkeypatch.setattr("lib.blanchard.exhibits._DRAWS", 4)
     return path
 
 

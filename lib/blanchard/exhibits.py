@@ -21,6 +21,7 @@ from lib.scorecard import Score
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "blanchard"
+_DRAWS = 50
 
 
 def load_samples() -> tuple[Sample]:
@@ -179,7 +180,7 @@ def _beyond_the_paper(sample: Sample, fit: Fit, effort: Effort) -> Exhibit:
             truth,
             fit_sales_process(sample.frame),
             noise=np.sqrt(fit.unrestricted_ssr / fit.nobs),
-            draws=1000 if effort.full else 50,
+            draws=1000 if effort.full else _DRAWS,
             jobs=effort.jobs,
             progress=effort.progress,
         )

@@ -28,7 +28,8 @@ def check_periods(
     dates = frame.index
     if dates.has_duplicates:
         raise ValueError(f"The {period} {dates[dates.duplicated()][0]} appears more than once.")
-    if len(dates) and len(gaps := pd.period_range(dates[0], dates[-1]).difference(dates)):
+    if len(dates) and dates[0] + (len(dates) - 1) != dates[-1]:
+        gaps = pd.period_range(dates[0], dates[-1]).difference(dates)
         raise ValueError(
             f"There is a gap in the {period}s: {gaps[0]} is missing ({len(gaps)} in all). "
             f"Lags need consecutive {period}s."
@@ -37,7 +38,8 @@ def check_periods(
         raise ValueError(
             f"The sample is too short: {len(frame)} {period}s, and at least {shortest} are needed."
         )
-    numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
+    are_floats = all(kind == np.float64 for kind in frame.dtypes)  # then converting is wasted
+    numbers = frame if are_floats else frame.apply(pd.to_numeric, errors="coerce").astype(float)
     if len(bad := np.argwhere(~np.isfinite(numbers.to_numpy()))):
         row, column = bad[0]
         raise ValueError(

@@ -39,6 +39,7 @@ def test_recovers_the_discount_factor_when_cost_shocks_are_small(method):
     assert fit.b == pytest.approx(0.9, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fiml", "constrained-ml"])
 def test_likelihood_errors_and_tests_are_calibrated(method):
     result = blanchard.monte_carlo(

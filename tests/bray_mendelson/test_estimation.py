@@ -35,6 +35,7 @@ def test_signals_with_correlated_noise_give_the_truth():
     assert np.abs(np.linalg.lstsq(E, Eo)[0].T - fit.irf).max() > 0.1
 
 
+@pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.sampled_from([1, 10, 100]), st.integers(3, 6))
 def test_the_search_is_no_worse_than_scipy_from_several_starts(seed, noise, horizon):
@@ -50,6 +51,7 @@ def test_the_search_is_no_worse_than_scipy_from_several_starts(seed, noise, hori
     assert fit.converged and fit.objective <= rival * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_appendix_cs_hit_rates_are_within_sampling_error():
     printed, ours = published.table(10), bm.recovery(bm.monte_carlo())
     pooled = (printed + ours[printed.columns]) / 2

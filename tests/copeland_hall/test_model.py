@@ -90,6 +90,7 @@ def test_agrees_with_the_full_search_at_random_parameters(p, grid):
     assert_agrees(ch.solve(p, DEMAND, *grid, top_z=0.012))
 
 
+@pytest.mark.slow
 def test_agrees_with_the_full_search_under_convex_costs():
     assert_agrees(ch.solve(PRINTED, DEMAND, 12, 3, top_z=0.01, convex=True), convex=True)
 

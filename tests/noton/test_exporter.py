@@ -30,6 +30,7 @@ def test_with_no_adjustment_cost_the_price_is_a_constant_markup():
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.floats(0.2, 0.4), st.floats(0.02, 0.1), st.integers(0, 99))
 def test_bbl_recovers_the_costs_from_simulated_play(local, psi, seed):

@@ -43,6 +43,7 @@ def test_other_draws_move_table_1_11_by_as_much_as_it_misses(european_cars, dema
     assert np.median(moves) > exact.largest_gap
 
 
+@pytest.mark.slow
 def test_agrees_with_pyblp_on_the_european_cars(european_cars):
     spec = european_problem(european_cars.frame)
     assert_agrees(
@@ -66,7 +67,10 @@ def test_a_table_number_must_be_text():
 
 
 @pytest.mark.slow
-def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data):
+def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data, monkeypatch):
+    """Neither claim depends on the searches' size. `test_scorecard` runs them whole."""
+    monkeypatch.setattr("lib.noton.exhibits._STARTS", 1)
+    monkeypatch.setattr("lib.noton.supply.exhibits._DEVIATIONS", 40)
     sample = noton.load_sample()
     scores = exhibits.scores(*exhibits.load_samples())
     expected = [f"Table 1.{n}" for n in range(1, 15)] + [f"Figure 1.{n}" for n in range(1, 7)]

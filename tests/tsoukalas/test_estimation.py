@@ -74,6 +74,7 @@ def test_the_likelihood_is_that_of_scipys_qz(costs, trend):
     )
 
 
+@pytest.mark.slow
 def test_a_broken_trend_is_recovered():
     """The stocks get the perfect-foresight response to it, found as one big system."""
     rows = equations(np.array([*astuple(COSTS), -0.01, -0.02]), 0.995, PRINTED)[:, :2]

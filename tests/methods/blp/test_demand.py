@@ -110,6 +110,7 @@ def test_logit_closed_forms():
     assert_allclose(demand.consumer_surplus(), -np.log(1 - s.sum()) / 2)
 
 
+@pytest.mark.slow
 @given(seeds, rhos)
 def test_no_firm_gains_by_leaving_the_equilibrium(seed, rho):
     settled = blp.simulate(**small(seed, rho=rho)).equilibrium(0.5)

@@ -25,6 +25,7 @@ def fit():
     return blp.estimate(**SPEC)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rho", [None, 0.5])
 def test_recovers_known_parameters(rho):
     found = blp.estimate(**world(800, rho=rho), steps=2)
