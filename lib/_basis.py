@@ -10,4 +10,5 @@ class Basis(StrEnum):
     REAL = "other real data"
     SIMULATED = "simulated"
     PRINTED = "printed in the paper"
+    DERIVED = "ours, from the paper's inputs"
     OWN = "your data"

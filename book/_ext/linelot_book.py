@@ -1,6 +1,7 @@
-"""The Sphinx glue: folded solutions, equation numbers, the scorecard, and data credits."""
+"""The Sphinx glue: folded solutions, numbering, the scorecard, and data credits."""
 
 import csv
+import re
 from collections import Counter
 from html import escape
 from pathlib import Path
@@ -9,7 +10,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
+from lib._chapters import CHAPTERS
 from lib.data import SOURCES
+from lib.display._scores import score_html
 
 
 def _raw(html: str) -> nodes.raw:
@@ -23,6 +26,13 @@ def _fold_solutions(_: Sphinx, doctree: nodes.document) -> None:
             opening = _raw('<details class="ll-solution"><summary>Solution</summary>')
             folded = [opening, *section.children[1:], _raw("</details>")]
             section.parent.replace(section, folded)
+
+
+def _number_the_lesson(app: Sphinx, doctree: nodes.document) -> None:
+    """Start the title with the file's number, which the syllabus uses. The sidebar follows."""
+    found = re.fullmatch(r"notebooks/(\w+)/(\d+)_\w+", app.env.docname)
+    if found and found[1].replace("_", "-") in CHAPTERS:
+        next(doctree.findall(nodes.title)).insert(0, nodes.Text(f"{int(found[2])}. "))
 
 
 def _keep_equation_numbers(_: Sphinx, doctree: nodes.document) -> None:
@@ -57,18 +67,7 @@ class _Scorecard(SphinxDirective):
         counts = Counter(row["status"] for row in rows)
         tally = "; ".join(f"{status}, {count}" for status, count in counts.most_common())
         summary = f"<p>{len(rows)} exhibits: {escape(tally)}.</p>"
-        return [_raw(f'{summary}<div class="ll-exhibit">{"".join(map(_score, rows))}</div>')]
-
-
-def _score(row: dict[str, str]) -> str:
-    text = {name: escape(value) for name, value in row.items()}
-    basis = f'<span class="ll-basis">{text["data"]}</span>' if row["data"] else ""
-    cells = "{cells_matched} of {cells} cells match; the largest gap is {largest_gap}. "
-    return (
-        f'<div class="ll-score"><p><strong>{text["exhibit"]}</strong> '
-        f'<span class="ll-status ll-{text["status"]}">{text["status"]}</span> {basis}</p>'
-        f'<p class="ll-note">{cells.format(**text) if row["cells"] else ""}{text["note"]}</p></div>'
-    )
+        return [_raw(f'{summary}<div class="ll-exhibit">{"".join(map(score_html, rows))}</div>')]
 
 
 class _Sources(SphinxDirective):
@@ -85,6 +84,7 @@ class _Sources(SphinxDirective):
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _fold_solutions, priority=400)  # before the page's contents list
+    app.connect("doctree-read", _number_the_lesson, priority=400)
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe)
     app.add_directive("scorecard", _Scorecard)

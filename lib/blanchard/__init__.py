@@ -1,10 +1,13 @@
 """Blanchard (1982), "The production and inventory behavior of the American automobile industry".
 
+Read `_model.py` first, which goes from costs to the decision rule. Then `_problems.py` states what
+each estimator fits, and `_likelihood.py` makes the intervals and the test.
+
 Printed numbers are in `lib.blanchard.published`, and the chapter's tables and figures in
 `lib.blanchard.tables` and `lib.blanchard.figures`, which load matplotlib and so are imported apart.
 """
 
-from lib.blanchard._estimation import Fit, discount_profile, discount_test, estimate
+from lib.blanchard._estimation import discount_profile, discount_test, estimate
 from lib.blanchard._facts import (
     LinearFit,
     basic_statistics,
@@ -15,12 +18,14 @@ from lib.blanchard._facts import (
     stock_adjustment,
     volatility,
 )
+from lib.blanchard._fit import Fit
 from lib.blanchard._model import DecisionRule, decision_rule, implied_costs, roots
 from lib.blanchard._monte_carlo import MonteCarlo, monte_carlo
 from lib.blanchard._parameters import Costs, SalesProcess
 from lib.blanchard._regressions import fit_sales_process
 from lib.blanchard._responses import impulse_response, volatility_map, volatility_ratio
-from lib.blanchard._sample import load_sample
+from lib.blanchard._sample import load_early_sample, load_recent_sample, load_sample
+from lib.blanchard._seasonal_slopes import seasonal_slopes_test
 from lib.blanchard._simulation import simulate
 
 __all__ = [
@@ -40,11 +45,14 @@ __all__ = [
     "fit_sales_process",
     "implied_costs",
     "impulse_response",
+    "load_early_sample",
+    "load_recent_sample",
     "load_sample",
     "monte_carlo",
     "reduced_form",
     "roots",
     "seasonal_components",
+    "seasonal_slopes_test",
     "simulate",
     "stock_adjustment",
     "volatility",

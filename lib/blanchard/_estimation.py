@@ -1,8 +1,7 @@
 """The structural estimators of sections IV and V."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,78 +10,44 @@ from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib.blanchard import _problems
-from lib.blanchard._model import invert_roots, pull_per_target
-from lib.blanchard._parameters import Costs, check_discount
-from lib.blanchard._problems import Point, Problem
-from lib.blanchard._regressions import prepare
-from lib.methods import ChiSquared, Estimate
+from lib.blanchard._coordinates import Coordinates, Point
+from lib.blanchard._fit import Fit
+from lib.blanchard._likelihood import Likelihood
+from lib.blanchard._parameters import check_discount
+from lib.blanchard._problems import Problem, best
+from lib.blanchard._regressions import prepare, rule_regressors
+from lib.blanchard._seasonal_slopes import slopes_test
+from lib.methods import ChiSquared
 from lib.methods._derivatives import delta_method
-from lib.methods._parallel import spread
 from lib.methods._restricted import Maximum
 from lib.methods._var import spectral_radius
 
-_Builder = Callable[[pd.DataFrame], Problem]
-
 
 class _Method(NamedTuple):
+    """One assumption about what the firm knows has a two-step form and a full likelihood."""
+
     title: str
-    build: _Builder
-    two_step: _Builder | None = None  # for maximum likelihood: its answer is one of the starts
+    two_step: type[Problem]
+    likelihood: type[Problem]
+    maximises_likelihood: bool = False
 
 
+_PAST_SALES = _problems.TwoStep, _problems.FullInformation
+_NEXT_MONTH = _problems.NextMonth, _problems.FullInformationNextMonth
+_UNKNOWN = _problems.UnknownInformation, _problems.Constrained
 _METHODS = {
-    "two-step": _Method("Two-step estimates", _problems.TwoStep),
-    "fiml": _Method(
-        "Full-information maximum likelihood", _problems.FullInformation, _problems.TwoStep
-    ),
-    "next-month": _Method("Two-step estimates, next month's sales known", _problems.NextMonth),
-    "unknown-information": _Method(
-        "Two-step estimates, information set unknown", _problems.UnknownInformation
-    ),
+    "two-step": _Method("Two-step estimates", *_PAST_SALES),
+    "fiml": _Method("Full-information maximum likelihood", *_PAST_SALES, True),
+    "next-month": _Method("Two-step estimates, next month's sales known", *_NEXT_MONTH),
+    "unknown-information": _Method("Two-step estimates, information set unknown", *_UNKNOWN),
     "constrained-ml": _Method(
-        "Constrained maximum likelihood, information set unknown",
-        _problems.Constrained,
-        _problems.UnknownInformation,
+        "Constrained maximum likelihood, information set unknown", *_UNKNOWN, True
     ),
 }
 
-# The roots' sum, their product and the pull, for slow and for quick adjustment.
-_STARTS = [np.array([1.2, 0.35, 0.1]), np.array([0.7, 0.15, 0.5])]
 _USUAL_B = 0.98
+_STARTS = [Point(1.2, 0.35, 0.1, _USUAL_B), Point(0.7, 0.15, 0.5, _USUAL_B)]  # slow, and quick
 _DISCOUNT_STARTS = [_USUAL_B, 0.5, -0.5]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(Estimate):
-    """Estimates of a, c and d (and of b, if it was left free), with k set to 1.
-
-    Attributes:
-        b: the discount factor, fixed or estimated.
-        coefficients: the inventory equation that the estimates imply.
-        unrestricted: the same equation by least squares.
-        ssr, unrestricted_ssr: their sums of squared residuals.
-        restrictions: the test of the model against unrestricted regressions. For the two-step
-            methods it is the paper's statistic, which ignores the error in the first step;
-            for maximum likelihood it is the likelihood ratio.
-    """
-
-    method: str
-    b: float
-    coefficients: pd.Series
-    unrestricted: pd.Series
-    ssr: float
-    unrestricted_ssr: float
-    restrictions: ChiSquared
-    _residual_df: int
-
-    @property
-    def costs(self) -> Costs:
-        """The estimates as model parameters. Raises ValueError if one is outside its domain."""
-        a, c, d = (float(self.params[name]) for name in "acd")
-        return Costs(a, self.b, c, d)
-
-    def _remarks(self) -> list[str]:
-        return [f"Test of the model's restrictions: {self.restrictions}.", *super()._remarks()]
 
 
 def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.98) -> Fit:
@@ -98,6 +63,7 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
         method: ``"two-step"`` (Tables 6 and 7), ``"fiml"`` (Table 8), ``"next-month"``
             (Table 9), ``"unknown-information"`` (Table 10) or ``"constrained-ml"`` (section V).
             As in the paper, two-step standard errors treat the first step as exact.
+            The result's `conf_int` and `specification_test` do not.
         b: the monthly discount factor, or None to estimate it. The maximum that is found may
             then be only a local one.
     """
@@ -106,56 +72,63 @@ def estimate(data: pd.DataFrame, method: str = "two-step", b: float | None = 0.9
     if b is not None:
         check_discount(b)
     frame = prepare(data)
-    _, build, two_step = _METHODS[method]
-    problem = build(frame)
+    chosen, coordinates = _METHODS[method], Coordinates(b)
+    problem = chosen.two_step(frame)
     starts = _STARTS
-    if two_step:
-        starts = [_search(two_step(frame), _USUAL_B if b is None else b, starts).point, starts[0]]
+    if chosen.maximises_likelihood:
+        starts = [_best_point(problem, _USUAL_B if b is None else b, starts), starts[0]]
+        problem = chosen.likelihood(frame)
     if b is None:
         # Starting from the best fit at a fixed b means that freeing b can only improve on it.
-        fixed = np.append(_search(problem, _USUAL_B, starts).point[:3], _USUAL_B)
-        starts = [fixed, *(np.append(start, v) for v in _DISCOUNT_STARTS for start in _STARTS)]
-    ends = _ends(problem, b, starts)
-    best = _best(ends)
-    fit = _report(method, problem, best, b)
-    if min(end.likelihood_ratio for end in ends) < best.likelihood_ratio - 1e-4:
-        local = "This maximum is only local: a search that did not converge found a better fit."
-        return replace(fit, warnings=(*fit.warnings, local))
-    return fit
+        others = (start._replace(b=value) for value in _DISCOUNT_STARTS for start in _STARTS)
+        starts = [_best_point(problem, _USUAL_B, starts), *others]
+    ends = problem.ends(starts, coordinates)
+    end = best(ends)
+    fit = _report(method, problem, end, b)
+
+    warnings = list(fit.warnings)
+    if min(each.likelihood_ratio for each in ends) < end.likelihood_ratio - 1e-4:
+        warnings.append(
+            "This maximum is only local: a search that did not converge found a better fit."
+        )
+    slopes = slopes_test(frame["inventory"], rule_regressors(frame, method == "next-month"))
+    if slopes.p_value < 0.05:
+        warnings.append(
+            f"Inventory's slopes vary with the calendar month ({slopes}). The model takes them "
+            "to be constant, and can mistake their changes for a cost of changing production."
+        )
+    found = end if chosen.maximises_likelihood else None
+    starts = [coordinates.point(end.point), starts[0]]
+    likelihood = Likelihood(chosen.likelihood, frame, b, starts, found)
+    return replace(fit, warnings=tuple(warnings), _likelihood=likelihood)
 
 
-def _ends(problem: Problem, b: float | None, starts: list[Array]) -> list[Maximum]:
-    return spread(partial(problem.search, b=b), starts)
-
-
-def _search(problem: Problem, b: float | None, starts: list[Array]) -> Maximum:
-    return _best(_ends(problem, b, starts))
-
-
-def _best(ends: list[Maximum]) -> Maximum:
-    return min(ends, key=lambda end: (not end.converged, end.likelihood_ratio))
-
-
-def _structural(point: Point) -> Array:
-    """a, b, c and d."""
-    a = point.pull / pull_per_target(point.root_sum, point.root_product, point.b)
-    return np.array([a, point.b, *invert_roots(point.root_sum, point.root_product, point.b)])
+def _best_point(problem: Problem, b: float, starts: Sequence[Point]) -> Point:
+    coordinates = Coordinates(b)
+    return coordinates.point(best(problem.ends(starts, coordinates)).point)
 
 
 def _report(method: str, problem: Problem, end: Maximum, b: float | None) -> Fit:
-    point = Point.read(end.point, b)
-    names, estimated = list("abcd"), list("abcd" if b is None else "acd")
-    k = len(estimated)
-    errors = delta_method(
-        lambda values: _structural(Point.read(values, b)), end.point[:k], end.covariance[:k, :k]
-    )
-    params = pd.Series(_structural(point), names)[estimated]
-    std_errors = pd.Series(errors, names)[estimated]
+    coordinates = Coordinates(b)
+    point, k = coordinates.point(end.point), coordinates.size
+    estimated = [name for name in "abcd" if name != "b" or b is None]
+    places = ["abcd".index(name) for name in estimated]
+
+    def structural(values: Array) -> Array:
+        return coordinates.point(values).structural()[places]
+
+    def errors(covariance: Array) -> pd.Series:
+        return pd.Series(delta_method(structural, end.point[:k], covariance[:k, :k]), estimated)
+
+    params, std_errors = pd.Series(structural(end.point), estimated), errors(end.covariance)
+    corrected = std_errors
+    if std_errors.notna().all():
+        corrected = errors(problem.corrected_covariance(end, coordinates))
 
     regression, implied = problem.regression, end.coefficients[0]
     ssr, unrestricted_ssr = regression.ssr_at(implied)[-1, -1], regression.ssr[-1, -1]
     paper_statistic = regression.df * (ssr / unrestricted_ssr - 1)
-    statistic = end.likelihood_ratio if _METHODS[method].two_step else paper_statistic
+    statistic = end.likelihood_ratio if _METHODS[method].maximises_likelihood else paper_statistic
     warnings = [*_warnings(params, std_errors, end.converged), *problem.warnings(point, end)]
     if not _sum_converges(point, problem.step(end)):
         warnings.append("At these estimates the rule's discounted sum of sales does not converge.")
@@ -173,6 +146,7 @@ def _report(method: str, problem: Problem, end: Maximum, b: float | None) -> Fit
         ssr=float(ssr),
         unrestricted_ssr=float(unrestricted_ssr),
         restrictions=ChiSquared(float(statistic), len(regression.names) - k),
+        corrected_std_errors=corrected,
         _residual_df=regression.df,
     )
 
@@ -205,7 +179,7 @@ def discount_test(fixed: Fit, free: Fit) -> ChiSquared:
         raise ValueError("Pass the fit with b fixed first, and the fit with b=None second.")
     if fixed.method != free.method or not fixed.unrestricted.equals(free.unrestricted):
         raise ValueError("The two fits must use the same method and the same data.")
-    if _METHODS[fixed.method].two_step:
+    if _METHODS[fixed.method].maximises_likelihood:
         return ChiSquared(fixed.restrictions.statistic - free.restrictions.statistic, 1)
     return ChiSquared(free._residual_df * (fixed.ssr / free.ssr - 1), 1)
 
@@ -222,9 +196,10 @@ def discount_profile(data: pd.DataFrame, b: ArrayLike) -> pd.DataFrame:
     problem = _problems.TwoStep(prepare(data))
     rows = []
     for value in values:
-        end = _search(problem, value, _STARTS)
+        coordinates = Coordinates(value)
+        end = best(problem.ends(_STARTS, coordinates))
         fit = _report("two-step", problem, end, value)
-        valid = end.converged and _sum_converges(Point.read(end.point, value), problem.step(end))
+        valid = end.converged and _sum_converges(coordinates.point(end.point), problem.step(end))
         rows.append({**fit.params, "statistic": fit.restrictions.statistic, "valid": valid})
     return pd.DataFrame(rows, pd.Index(values, name="b"))
 

@@ -45,23 +45,9 @@ def discounted_forecasts(weights: Array, step: Array, first: float, second: floa
     return solution
 
 
-@kernel(error_model="numpy")
-def rule_on_state(
-    root_sum: float,
-    root_product: float,
-    pull: float,
-    b: float,
-    step: Array,
-    variables: int,
-    demands: int,
-    horizon: int,
-) -> Array:
-    """The coefficients ``λ₁λ₂ R'(I - (λ₁+λ₂)bA + λ₁λ₂b²A²)⁻¹ A^horizon`` of (10) and (12).
-
-    The state stacks at least four dates of `variables` series. The first series is domestic
-    sales, and the first `demands` of them are met from production. `pull` is ``λ₁λ₂ a b d / k``.
-    Written in the roots, the rule has no division and so covers k = 0 too.
-    """
+@helper(allocates=True, error_model="numpy")
+def _rule(point: Array, step: Array, variables: int, demands: int, horizon: int) -> Array:
+    root_sum, root_product, pull, b = point[0], point[1], point[2], point[3]
     level = root_sum * (b * root_product + 1) - 2 * root_product * (b + 1)  # λ₁λ₂ c / k, by (8)
     n = step.shape[0]
     weights = np.zeros(n)
@@ -80,3 +66,39 @@ def rule_on_state(
                 advanced[j] += rule[i] * step[i, j]
         rule = advanced
     return rule
+
+
+@kernel(error_model="numpy")
+def rule_on_state(point: Array, step: Array, variables: int, demands: int, horizon: int) -> Array:
+    """The coefficients ``λ₁λ₂ R'(I - (λ₁+λ₂)bA + λ₁λ₂b²A²)⁻¹ A^horizon`` of (10) and (12).
+
+    `point` holds the roots' sum, their product, the pull ``λ₁λ₂ a b d / k``, and b. The state
+    stacks at least four dates of `variables` series. The first series is domestic sales, and the
+    first `demands` of them are met from production. Written in the roots, the rule has no division
+    and so covers k = 0 too.
+    """
+    return _rule(point, step, variables, demands, horizon)
+
+
+@kernel(error_model="numpy")
+def rule_slopes(
+    point: Array, step: Array, variables: int, demands: int, horizon: int, moving: int
+) -> Array:
+    """The derivatives of `rule_on_state`, by central differences.
+
+    The columns are the four parts of `point`, and then the first `moving` coefficients of the
+    autoregression, by regressor and within that by outcome. Both arrays are left as they came.
+    """
+    n = step.shape[0]
+    slopes = np.zeros((n, 4 + moving))
+    for column in range(4 + moving):
+        regressor, outcome = divmod(column - 4, variables)
+        values, place = (point, column) if column < 4 else (step[outcome], regressor)
+        original = values[place]
+        for nudge in (-1e-6, 1e-6):
+            values[place] = original + nudge
+            rule = _rule(point, step, variables, demands, horizon)
+            for i in range(n):
+                slopes[i, column] += rule[i] / (2 * nudge)
+        values[place] = original
+    return slopes

@@ -81,7 +81,8 @@ def decision_rule(costs: Costs, process: SalesProcess, *, foresight: bool = Fals
     pull = costs.a * pull_per_target(root_sum, root_product, b)
     variables = process.variables
     n = len(variables)
-    on_sales = rule_on_state(root_sum, root_product, pull, b, process._step, n, n, 2 - foresight)
+    point = np.array([root_sum, root_product, pull, b])
+    on_sales = rule_on_state(point, process._step, n, n, 2 - foresight)
     return DecisionRule((first, second), (root_sum, -root_product), on_sales, variables, foresight)
 
 

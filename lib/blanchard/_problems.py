@@ -1,38 +1,23 @@
-"""Each estimator as a set of regressions and the restriction that the model puts on them.
-
-The search runs over the sum and product of the roots and the target's pull, not over a, c and d.
-The rule is smooth in those even where d passes through zero and a through infinity.
-"""
+"""Each estimator as a set of regressions and the restriction that the model puts on them."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.blanchard._kernels import rule_on_state
+from lib.blanchard._coordinates import Coordinates, Point
+from lib.blanchard._kernels import rule_on_state, rule_slopes
 from lib.blanchard._model import euler_blocks, invert_roots
 from lib.blanchard._parameters import LAGS
 from lib.blanchard._regressions import autoregression, by_lag, demand, inventory_regression
 from lib.methods import rational_expectations
+from lib.methods._parallel import spread
 from lib.methods._regression import Regression
 from lib.methods._restricted import Maximum, maximise, maximise_subject_to
-
-
-class Point(NamedTuple):
-    """The structural parameters, in the coordinates of the search."""
-
-    root_sum: float
-    root_product: float
-    pull: float
-    b: float
-
-    @classmethod
-    def read(cls, values: Array, b: float | None) -> "Point":
-        """From the head of a search's vector, which holds b only when that is free."""
-        return cls(values[0], values[1], values[2], values[3] if b is None else float(b))
 
 
 class Problem(ABC):
@@ -45,15 +30,33 @@ class Problem(ABC):
     regression: Regression
 
     @abstractmethod
-    def search(self, start: Array, b: float | None) -> Maximum:
+    def __init__(self, frame: pd.DataFrame) -> None: ...
+
+    @abstractmethod
+    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
         """Climb the likelihood from one start."""
+
+    def follow(self, start: Point, coordinates: Coordinates, neighbour: Maximum) -> Maximum:
+        """`search`, when a `neighbour` ended at `start` and only the likelihood is wanted."""
+        return self.search(start, coordinates)
+
+    def ends(self, starts: Sequence[Point], coordinates: Coordinates) -> list[Maximum]:
+        return spread(partial(self.search, coordinates=coordinates), starts)
 
     def step(self, end: Maximum) -> Array:
         """The paper's matrix A or B, which forecasts sales, at the end of a search."""
         return _step(end.coefficients[-1])
 
+    def corrected_covariance(self, end: Maximum, coordinates: Coordinates) -> Array:
+        """That of the search's point, allowing for the error in any earlier step."""
+        return end.covariance
+
     def warnings(self, point: Point, end: Maximum) -> list[str]:
         return []
+
+
+def best(ends: Sequence[Maximum]) -> Maximum:
+    return min(ends, key=lambda end: (not end.converged, end.likelihood_ratio))
 
 
 def _step(coefficients: Array) -> Array:
@@ -64,22 +67,42 @@ def _step(coefficients: Array) -> Array:
     return matrix
 
 
-def _rule(point: Point, step: Array, horizon: int) -> Array:
-    """Equation (10) as one column of coefficients."""
-    n = len(step) // LAGS
-    rule = np.empty((2 + len(step), 1))
-    rule[0], rule[1] = point.root_sum, -point.root_product
-    rule[2:, 0] = rule_on_state(*point, step, n, n, horizon)
-    return rule
+class _Rule:
+    """Equation (10), or with `projected` (12), as a function of a search's values and forecasts.
 
+    Forecasts are given by the coefficients of their autoregression.
+    """
 
-def _projected_rule(point: Point, step: Array) -> Array:
-    """The right-hand side of (12): inventory on four lags of sales, exports and itself."""
-    n = len(step) // LAGS
-    rule = rule_on_state(*point, step, n, n - 1, 3)
-    rule[n - 1] += point.root_sum
-    rule[2 * n - 1] -= point.root_product
-    return rule
+    def __init__(
+        self,
+        coordinates: Coordinates,
+        series: int,
+        foresight: bool = False,
+        projected: bool = False,
+    ) -> None:
+        self._coordinates = coordinates
+        self._layout = (series, series - 1, 3) if projected else (series, series, 2 - foresight)
+        self._size = LAGS * series + (0 if projected else 2)
+        self._on_state = slice(-LAGS * series, None)
+        self._on_stocks = (series - 1, 2 * series - 1) if projected else (0, 1)
+
+    def __call__(self, values: Array, forecasts: Array) -> Array:
+        point = np.array(self._coordinates.point(values))
+        rule = np.zeros(self._size)
+        rule[self._on_state] = rule_on_state(point, _step(forecasts), *self._layout)
+        rule[self._on_stocks[0]] += point[0]
+        rule[self._on_stocks[1]] -= point[1]
+        return rule
+
+    def slopes(self, values: Array, forecasts: Array, *, by_forecasts: bool = True) -> Array:
+        """Derivatives by the free coordinates, and then by the flattened `forecasts`."""
+        point = np.array(self._coordinates.point(values))
+        moving = forecasts.size if by_forecasts else 0
+        slopes = np.zeros((self._size, 4 + moving))
+        slopes[self._on_state] = rule_slopes(point, _step(forecasts), *self._layout, moving)
+        slopes[self._on_stocks[0], 0] += 1
+        slopes[self._on_stocks[1], 1] -= 1
+        return np.hstack([slopes[:, :4] @ self._coordinates.slopes(values), slopes[:, 4:]])
 
 
 class TwoStep(Problem):
@@ -89,16 +112,35 @@ class TwoStep(Problem):
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.regression = inventory_regression(frame, self.foresight)
-        self._forecasts = _step(autoregression(demand(frame)).coefficients)
+        self._first = autoregression(demand(frame))
 
-    def _restriction(self, point: Point) -> Array:
-        return _rule(point, self._forecasts, 2 - self.foresight)
+    def _rule(self, coordinates: Coordinates) -> _Rule:
+        return _Rule(coordinates, len(self._first.ssr), self.foresight)
 
-    def search(self, start: Array, b: float | None) -> Maximum:
-        return maximise([self.regression], lambda v: [self._restriction(Point.read(v, b))], start)
+    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+        rule, forecasts = self._rule(coordinates), self._first.coefficients
+        return maximise(
+            [self.regression],
+            lambda values: [rule(values, forecasts)[:, None]],
+            coordinates.free(start),
+            lambda values: rule.slopes(values, forecasts, by_forecasts=False),
+        )
 
     def step(self, end: Maximum) -> Array:
-        return self._forecasts
+        return _step(self._first.coefficients)
+
+    def corrected_covariance(self, end: Maximum, coordinates: Coordinates) -> Array:
+        """Murphy and Topel's: the second step is a regression of the gap on the rule's slopes."""
+        slopes = self._rule(coordinates).slopes(end.point, self._first.coefficients)
+        by_costs, by_forecasts = np.split(slopes, [coordinates.size], axis=1)
+        factor = self.regression.factor
+        effects = np.linalg.pinv(factor @ by_costs) @ factor @ self._gap_errors(by_forecasts)
+        return effects @ effects.T
+
+    def _gap_errors(self, by_forecasts: Array) -> Array:
+        """How the gap between the rule and the regression loads on independent unit errors."""
+        first_step = by_forecasts @ self._first.covariance_root()
+        return np.hstack([first_step, self.regression.covariance_root()])
 
 
 class NextMonth(TwoStep):
@@ -112,27 +154,53 @@ class UnknownInformation(TwoStep):
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.regression = autoregression(frame, ["inventory"])
-        self._forecasts = _step(autoregression(frame).coefficients)
+        self._first = autoregression(frame)
 
-    def _restriction(self, point: Point) -> Array:
-        return _projected_rule(point, self._forecasts)[:, None]
+    def _rule(self, coordinates: Coordinates) -> _Rule:
+        return _Rule(coordinates, len(self._first.ssr), projected=True)
+
+    def _gap_errors(self, by_forecasts: Array) -> Array:
+        """The regression is here the last equation of the first step."""
+        series = len(self._first.ssr)
+        last_equation = np.eye(self._first.coefficients.size)[series - 1 :: series]
+        return (by_forecasts - last_equation) @ self._first.covariance_root()
 
 
 class FullInformation(Problem):
     """Table 8: (9) and (10) together. Cost shocks are independent of sales, by assumption."""
 
+    foresight = False
+
     def __init__(self, frame: pd.DataFrame) -> None:
-        self.regression = inventory_regression(frame)
+        self.regression = inventory_regression(frame, self.foresight)
         self._sales = autoregression(demand(frame))
 
-    def search(self, start: Array, b: float | None) -> Maximum:
-        first_step = self._sales.coefficients
+    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+        return self._climb(start, coordinates, self._sales.coefficients, warm=False)
+
+    def follow(self, start: Point, coordinates: Coordinates, neighbour: Maximum) -> Maximum:
+        return self._climb(start, coordinates, neighbour.coefficients[-1], warm=True)
+
+    def _climb(self, start: Point, coordinates: Coordinates, guess: Array, warm: bool) -> Maximum:
+        k = coordinates.size
+        rule = _Rule(coordinates, guess.shape[1], self.foresight)
+        of_sales = np.eye(guess.size, k + guess.size, k)
 
         def restriction(values: Array) -> list[Array]:
-            sales = values[len(start) :].reshape(first_step.shape)
-            return [_rule(Point.read(values, b), _step(sales), 2), sales]
+            sales = values[k:].reshape(guess.shape)
+            return [rule(values, sales)[:, None], sales]
 
-        return maximise([self.regression, self._sales], restriction, np.append(start, first_step))
+        def derivatives(values: Array) -> Array:
+            return np.vstack([rule.slopes(values, values[k:].reshape(guess.shape)), of_sales])
+
+        values = np.append(coordinates.free(start), guess)
+        return maximise([self.regression, self._sales], restriction, values, derivatives, warm=warm)
+
+
+class FullInformationNextMonth(FullInformation):
+    """The full likelihood behind Table 9."""
+
+    foresight = True
 
 
 class Constrained(Problem):
@@ -145,10 +213,9 @@ class Constrained(Problem):
     def __init__(self, frame: pd.DataFrame) -> None:
         self.regression = autoregression(frame)
 
-    def search(self, start: Array, b: float | None) -> Maximum:
-        return maximise_subject_to(
-            self.regression, lambda v, rows: _projected_rule(Point.read(v, b), _step(rows)), start
-        )
+    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+        rule = _Rule(coordinates, len(self.regression.ssr), projected=True)
+        return maximise_subject_to(self.regression, rule, coordinates.free(start), rule.slopes)
 
     def warnings(self, point: Point, end: Maximum) -> list[str]:
         if not (end.converged and 0 < point.b <= 1):

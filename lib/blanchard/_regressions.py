@@ -5,20 +5,20 @@ import pandas as pd
 from lib._arrays import Array
 from lib.blanchard._parameters import DEMANDS, LAGS, SalesProcess
 from lib.methods._regression import Regression, regress
-from lib.methods._series import check_periods, lagged, month_dummies
+from lib.methods._series import check_periods, lag_name, lagged, month_dummies
 
 SHORTEST = 48  # months: the largest regression has 24 coefficients, and loses four months to lags
 
 
-def prepare(data: pd.DataFrame) -> pd.DataFrame:
-    """Checked sales, exports (if there are any) and inventory, in that order."""
+def prepare(data: pd.DataFrame, *, stocks: bool = True) -> pd.DataFrame:
+    """Checked sales, exports (if there are any) and, if `stocks`, inventory, in that order."""
     if not isinstance(data, pd.DataFrame):
         raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}.")
     near = [name for name in data.columns if str(name).strip().lower() in ("export", "exports")]
     if near and "exports" not in near:
         raise ValueError(f"Rename the column {near[0]!r} to 'exports' to use it, or drop it.")
     demands = DEMANDS if "exports" in data.columns else DEMANDS[:1]
-    frame = check_periods(data, [*demands, "inventory"], SHORTEST)
+    frame = check_periods(data, [*demands, "inventory"] if stocks else demands, SHORTEST)
     if "exports" in frame and not frame["exports"].any():
         return frame.drop(columns="exports")
     return frame
@@ -36,7 +36,9 @@ def production(frame: pd.DataFrame) -> pd.Series:
 def rule_regressors(frame: pd.DataFrame, foresight: bool = False, lags: int = 2) -> pd.DataFrame:
     """The right-hand side of (10): lags of inventory, and four dates of each kind of sales."""
     dates = range(-foresight, LAGS - foresight)
-    return lagged(frame[["inventory"]], range(1, lags + 1)).join(lagged(demand(frame), dates))
+    names = [lag_name("inventory", lag) for lag in range(1, lags + 1)]
+    names += [lag_name(name, lag) for lag in dates for name in frame if name != "inventory"]
+    return lagged(frame, range(-foresight, LAGS))[names]
 
 
 def inventory_regression(frame: pd.DataFrame, foresight: bool = False) -> Regression:
@@ -56,6 +58,9 @@ def by_lag(coefficients: Array) -> Array:
 
 
 def fit_sales_process(data: pd.DataFrame) -> SalesProcess:
-    """Estimate (9) by least squares, with four lags and twelve monthly dummies."""
-    regression = autoregression(demand(prepare(data)))
+    """Estimate (9) by least squares, with four lags and twelve monthly dummies.
+
+    `data` need ``sales``, and may have ``exports``.
+    """
+    regression = autoregression(prepare(data, stocks=False))
     return SalesProcess(by_lag(regression.coefficients), regression.ssr / regression.df)

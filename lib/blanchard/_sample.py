@@ -7,9 +7,11 @@ from lib._basis import Basis
 from lib.blanchard import published
 from lib.blanchard._parameters import SalesProcess
 from lib.blanchard._simulation import simulate
-from lib.data import DataUnavailableError, Sample, bea_autos
+from lib.data import DataUnavailableError, Sample, bea_auto_sales, bea_autos, fred_autos
 
 _SUPPLY = ["us_production", "canadian_imports", "mexican_imports"]
+_STAND_IN = "one division simulated from Blanchard's model, at his typical costs."
+_SOURCE = "Source: US Bureau of Economic Analysis."
 
 
 def load_sample() -> Sample:
@@ -21,19 +23,56 @@ def load_sample() -> Sample:
     try:
         autos = bea_autos()
     except DataUnavailableError as error:
-        description = "one division simulated from Blanchard's model, at his typical costs."
-        return Sample(_stand_in(), Basis.SIMULATED, description, problem=str(error))
+        return Sample(_stand_in("1993-01", "2018-03"), Basis.SIMULATED, _STAND_IN, str(error))
     frame = autos.drop(columns=_SUPPLY).assign(reported_production=autos[_SUPPLY].sum(axis=1))
     description = (
         f"US autos, {frame.index[0]} to {frame.index[-1]}, in thousands, not seasonally adjusted. "
-        "Source: US Bureau of Economic Analysis. These are not the paper's data."
+        f"{_SOURCE} These are not the paper's data."
     )
     return Sample(frame, Basis.REAL, description)
 
 
-def _stand_in() -> pd.DataFrame:
+def load_early_sample() -> Sample:
+    """Monthly ``sales`` in Blanchard's own years, but for the first. No stocks go with them."""
+    try:
+        frame = bea_auto_sales().loc[:"1979"].to_frame()
+    except DataUnavailableError as error:
+        frame = _stand_in("1967-01", "1979-12")[["sales"]]
+        return Sample(frame, Basis.SIMULATED, _STAND_IN, str(error))
+    description = (
+        "US sales of cars built in North America, 1967 to 1979, in thousands, not seasonally "
+        f"adjusted. {_SOURCE}"
+    )
+    return Sample(frame, Basis.REAL, description)
+
+
+def load_recent_sample() -> Sample:
+    """Monthly ``sales``, ``inventory`` and ``us_production`` to 2025, seasonally adjusted.
+
+    The adjusted sales end in November 2023. Later ones are the unadjusted sales, times the same
+    calendar month's mean ratio of adjusted to unadjusted sales over the last five years of both.
+    """
+    columns = ["sales", "inventory", "us_production"]
+    try:
+        autos = fred_autos()
+    except DataUnavailableError as error:
+        frame = _stand_in("1993-01", "2025-04").rename(columns={"reported_production": columns[2]})
+        adjusted = frame - frame.groupby(frame.index.month).transform("mean") + frame.mean()
+        return Sample(adjusted[columns], Basis.SIMULATED, _STAND_IN, str(error))
+    ratios = (autos["sales"] / autos["unadjusted_sales"]).dropna().iloc[-60:]
+    factors = ratios.groupby(ratios.index.month).mean()
+    extended = autos["unadjusted_sales"] * factors[autos.index.month].to_numpy()
+    frame = autos.fillna({"sales": extended})[columns].dropna()
+    description = (
+        f"US autos, {frame.index[0]} to {frame.index[-1]}, in thousands, seasonally adjusted; "
+        f"sales after {ratios.index[-1]} are adjusted by us. {_SOURCE} Distributed by FRED."
+    )
+    return Sample(frame, Basis.REAL, description)
+
+
+def _stand_in(first: str, last: str) -> pd.DataFrame:
     """As long and about as large as the real series. The round numbers are not estimates."""
-    months = pd.period_range("1993-01", "2018-03", freq="M", name="month")
+    months = pd.period_range(first, last, freq="M", name="month")
     own_lags = [(0.5, 0.7), (0.2, 0.2), (0.1, 0.0), (0.1, 0.0)]
     process = SalesProcess([np.diag(lag) for lag in own_lags], np.diag([35.0, 6.0]) ** 2)
     frame = simulate(published.representative_division(), process, len(months), noise=40, seed=0)

@@ -10,7 +10,8 @@ from scipy.signal import detrend
 from lib._basis import Basis
 from lib._exhibit import Effort, Exhibit, all_files, all_scores, comparison_of, score_of
 from lib.blanchard import _comparisons, figures, published, tables
-from lib.blanchard._estimation import Fit, Fits, discount_test, estimate
+from lib.blanchard._estimation import Fits, discount_test, estimate
+from lib.blanchard._fit import Fit
 from lib.blanchard._monte_carlo import MonteCarlo, monte_carlo
 from lib.blanchard._regressions import fit_sales_process
 from lib.blanchard._sample import load_sample
@@ -44,7 +45,7 @@ def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
     fits = Fits(sample.frame)
     redrawn = "Redrawn from the description in section I; the scan lacks the figure."
     yield Exhibit(
-        [Score.analogue(_CHAPTER, "Figure 1", Basis.PRINTED, redrawn)],
+        [Score.analogue(_CHAPTER, "Figure 1", Basis.DERIVED, redrawn)],
         {"figure_1": figures.organisation},
     )
     yield from _facts(sample)
@@ -107,7 +108,7 @@ def _table_5() -> Exhibit:
         "statistics are not counted: they can be rebuilt only roughly, for five divisions."
     )
     return Exhibit(
-        [score_of(table, _CHAPTER, "Table 5", Basis.PRINTED, note)],
+        [score_of(table, _CHAPTER, "Table 5", Basis.DERIVED, note)],
         {"table_5": table, "table_5_t_statistics": tables.table_5_t_statistics},
     )
 
@@ -151,14 +152,14 @@ def _responses() -> Iterator[Exhibit]:
         f"The k = 0 columns do not follow from the stated a = 3; they fit a = {target:.2f} to "
         f"within {gap:.3f}. The other columns are within {others:.3f}."
     )
-    yield Exhibit([score_of(table, _CHAPTER, "Table 11", Basis.PRINTED, note)], {"table_11": table})
+    yield Exhibit([score_of(table, _CHAPTER, "Table 11", Basis.DERIVED, note)], {"table_11": table})
 
     table = tables.table_12()
     note = (
         "The paper seems to cut off its last digit, so close means within 0.015, a rule set "
         "after a first look at the gaps."
     )
-    yield Exhibit([score_of(table, _CHAPTER, "Table 12", Basis.PRINTED, note)], {"table_12": table})
+    yield Exhibit([score_of(table, _CHAPTER, "Table 12", Basis.DERIVED, note)], {"table_12": table})
 
 
 def _table_13(sample: Sample, fits: Fits) -> Exhibit:

@@ -61,7 +61,7 @@ def organisation() -> Picture:
     flows = [(maker, dealers, "$D$"), (maker, abroad, "$Z$"), (dealers, "US\nbuyers", "$S$")]
     _flow_chart(assumed, "As the model has it", boxes, flows)
     note = "Redrawn from the paper's description, since the scan lacks the figure."
-    return Picture(figure, "Figure 1. How cars move through a division", Basis.PRINTED, note)
+    return Picture(figure, "Figure 1. How cars move through a division", Basis.DERIVED, note)
 
 
 def history(sample: Sample) -> Picture:

@@ -6,7 +6,8 @@ import pandas as pd
 
 from lib._basis import Basis
 from lib.blanchard import _comparisons, _facts, published
-from lib.blanchard._estimation import Fit, Fits, discount_test, estimate
+from lib.blanchard._estimation import Fits, discount_test, estimate
+from lib.blanchard._fit import Fit
 from lib.blanchard._monte_carlo import MonteCarlo
 from lib.data import Sample
 from lib.display import Table
@@ -34,6 +35,7 @@ __all__ = [
 
 _STRIKES = ("1998-06", "1998-07")  # General Motors, at Flint
 _UNREADABLE = "Empty cells are not printed, or cannot be read in the scan."
+_RECOMPUTED = Basis.DERIVED, Basis.PRINTED
 _PAST = "'Past' is the sum over three lags."
 
 
@@ -140,7 +142,7 @@ def table_4(sample: Sample) -> Table:
 
 def table_5() -> Table:
     title = "Table 5. Costs implied by the printed roots"
-    return Table.comparing(_comparisons.costs(), title, Basis.PRINTED, _UNREADABLE)
+    return Table.comparing(_comparisons.costs(), title, _RECOMPUTED, _UNREADABLE)
 
 
 def table_5_t_statistics() -> Table:
@@ -148,7 +150,7 @@ def table_5_t_statistics() -> Table:
     pairs = {name: pd.DataFrame({"ours": ours[name], "paper": printed[name]}) for name in ours}
     note = "Ours rest on the rounded t statistics of Table 3, so they cannot agree exactly."
     title = "Table 5, continued. t statistics by the delta method"
-    return Table(pd.concat(pairs, axis=1), title, Basis.PRINTED, f"{note} {_UNREADABLE}")
+    return Table(pd.concat(pairs, axis=1), title, _RECOMPUTED, f"{note} {_UNREADABLE}")
 
 
 def table_6a(sample: Sample, *, _fits: Fits | None = None) -> Table:
@@ -216,12 +218,12 @@ def table_10(sample: Sample, *, _fits: Fits | None = None) -> Table:
 
 def table_11() -> Table:
     title = "Table 11. Responses to a sales shock, by kind of cost"
-    return Table.comparing(_comparisons.responses(11), title, Basis.PRINTED)
+    return Table.comparing(_comparisons.responses(11), title, _RECOMPUTED)
 
 
 def table_12() -> Table:
     title = "Table 12. Responses to a sales shock, by its persistence"
-    return Table.comparing(_comparisons.responses(12), title, Basis.PRINTED)
+    return Table.comparing(_comparisons.responses(12), title, _RECOMPUTED)
 
 
 def table_13(sample: Sample, *, _fits: Fits | None = None) -> Table:
@@ -246,7 +248,7 @@ def recovery(
     experiment: MonteCarlo, title: str = "How well each estimator recovers the truth"
 ) -> Table:
     """`MonteCarlo.recovery`, labelled."""
-    note = f"{_size(experiment)} Coverage is the share of 95% intervals that hold the truth."
+    note = f"{_size(experiment)} Coverage is the share within 1.96 standard errors of the truth."
     return Table(experiment.recovery(), title, Basis.SIMULATED, note)
 
 

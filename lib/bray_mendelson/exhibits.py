@@ -40,7 +40,7 @@ def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
     yield Exhibit([Score.analogue(_CHAPTER, "Exhibit 1", Basis.PRINTED, note)])
     note = "Redrawn at the stated parameters, from Appendix B; the scan lacks the figure and (11)."
     yield Exhibit(
-        [Score.analogue(_CHAPTER, "Exhibit 2", Basis.PRINTED, note)],
+        [Score.analogue(_CHAPTER, "Exhibit 2", Basis.DERIVED, note)],
         {"exhibit_2": figures.exhibit_2},
     )
     yield from _evidence(sample, effort)
@@ -104,7 +104,7 @@ def _appendix_c(effort: Effort) -> Exhibit:
         "precise difference."
     )
     return Exhibit(
-        [score_of(table, _CHAPTER, "Exhibit 10", Basis.PRINTED, note)],
+        [score_of(table, _CHAPTER, "Exhibit 10", Basis.DERIVED, note)],
         {"exhibit_10": lambda: figures.exhibit_10(experiment), "exhibit_10_hit_rates": table},
     )
 
@@ -113,7 +113,7 @@ def _section_6_1() -> Exhibit:
     table = tables.example()
     first, second = comparison_of(table).ours["PV"]
     note = f"Ours: {first:.4f} and {second:.4f}. The second may have been rounded twice."
-    score = score_of(table, _CHAPTER, "Section 6.1", Basis.PRINTED, note)
+    score = score_of(table, _CHAPTER, "Section 6.1", Basis.DERIVED, note)
     return Exhibit([score], {"section_6_1": table})
 
 

@@ -44,7 +44,7 @@ def exhibit_2() -> Picture:
         axes.label_outer()
     _legend(figure, grid[0, 0])
     note = "Σ = I, Γ = 0, φ = 0 and ψ = 2. Changes to the left of the dotted line are surprises."
-    return Picture(figure, "Exhibit 2. Mixing and delaying", Basis.PRINTED, note)
+    return Picture(figure, "Exhibit 2. Mixing and delaying", Basis.DERIVED, note)
 
 
 def response_chart(firm: Firm) -> Chart:

@@ -58,7 +58,7 @@ def _stacked(
 
 def example() -> Table:
     title = "Section 6.1. Production variability, where that of demand is one"
-    return Table.comparing(_comparisons.example(), title, Basis.PRINTED)
+    return Table.comparing(_comparisons.example(), title, (Basis.DERIVED, Basis.PRINTED))
 
 
 def exhibit_3(panel: pd.DataFrame, basis: Basis) -> Table:

@@ -85,7 +85,7 @@ def _unavailable(*names: str) -> Exhibit:
 
 def _recomputed(number: int, comparison: Comparison, note: str) -> list[Score]:
     note = f"{note} {_REBUILT}"
-    return [Score.compared(_CHAPTER, f"Table {number}", Basis.PRINTED, comparison, note)]
+    return [Score.compared(_CHAPTER, f"Table {number}", Basis.DERIVED, comparison, note)]
 
 
 def _table_6(effort: Effort) -> Exhibit:
@@ -162,8 +162,8 @@ def _figure_2() -> Exhibit:
     )
     title = "Figure 2. Labour costs"
     return Exhibit(
-        [Score.analogue(_CHAPTER, "Figure 2", Basis.PRINTED, note)],
-        {"figure_2": lambda: Picture(figures.labour_costs(Parameters()), title, Basis.PRINTED)},
+        [Score.analogue(_CHAPTER, "Figure 2", Basis.DERIVED, note)],
+        {"figure_2": lambda: Picture(figures.labour_costs(Parameters()), title, Basis.DERIVED)},
     )
 
 

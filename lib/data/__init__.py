@@ -1,9 +1,9 @@
 """The book's data: where the files are, how they are fetched, and a loader for each source."""
 
-from lib.data._bea import bea_autos
-from lib.data._cpi import new_vehicle_prices
+from lib.data._bea import bea_auto_sales, bea_autos
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
+from lib.data._fred import fred_autos, new_vehicle_prices
 from lib.data._m3 import m3_industries, m3_stages
 from lib.data._macro import exchange_rates, wages
 from lib.data._ons import uk_manufacturing, uk_stock_changes
@@ -16,10 +16,12 @@ __all__ = [
     "DataUnavailableError",
     "Sample",
     "Source",
+    "bea_auto_sales",
     "bea_autos",
     "eurocars",
     "exchange_rates",
     "fetch",
+    "fred_autos",
     "m3_industries",
     "m3_stages",
     "new_vehicle_prices",

@@ -6,6 +6,7 @@ import pandas as pd
 
 from lib.data._download import fetch
 
+_FILE = "bea_motor_vehicles_2018.xlsx"
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 # Each series' sheet, and the column that holds it before seasonal adjustment.
@@ -25,7 +26,14 @@ def bea_autos() -> pd.DataFrame:
     Columns: ``sales`` and end-of-month ``inventory`` in the US of cars built in North America,
     ``exports``, ``us_production``, ``canadian_imports`` and ``mexican_imports``.
     """
-    return read_workbook(fetch("bea_motor_vehicles_2018.xlsx"))
+    return read_workbook(fetch(_FILE))
+
+
+def bea_auto_sales() -> pd.Series:
+    """The ``sales`` of `bea_autos`, which alone go back to January 1967."""
+    sheet, column = _SERIES["sales"]
+    table = pd.read_excel(fetch(_FILE), sheet_name=sheet, header=None, engine="calamine")
+    return _series(table, column).dropna().sort_index().rename("sales").rename_axis("month")
 
 
 def read_workbook(path: Path) -> pd.DataFrame:

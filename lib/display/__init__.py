@@ -1,8 +1,9 @@
 """How the book shows things: labelled tables and figures, sliders, and checks on its prose."""
 
 from lib.display._charts import Chart, Panel
-from lib.display._checks import check
+from lib.display._checks import check, checking
 from lib.display._exhibits import Picture, Table
+from lib.display._intervals import draw_intervals
 from lib.display._sliders import Slider, explore
 from lib.display._style import COLOURS, new_figure, setup
 
@@ -14,6 +15,8 @@ __all__ = [
     "Slider",
     "Table",
     "check",
+    "checking",
+    "draw_intervals",
     "explore",
     "new_figure",
     "setup",

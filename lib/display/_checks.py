@@ -10,6 +10,15 @@ from lib._basis import Basis
 from lib.display._style import building
 
 
+def checking(*data: Basis) -> bool:
+    """Whether to check the text: only in the book's build, and only if `data` are not stand-ins.
+
+    A cell of checks starts with ``if checking(sample.basis):``, so it does nothing for a reader,
+    who may have changed the parameters that the text describes.
+    """
+    return building() and Basis.SIMULATED not in data
+
+
 def check(claims: Mapping[str, float | bool], data: Basis | None = None) -> None:
     """Verify the text above a cell. Each key is a quotation from it.
 

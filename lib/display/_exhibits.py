@@ -154,13 +154,15 @@ class Table:
         if self.std_errors is not None:
             errors = self.std_errors.reindex_like(self.frame).set_axis(labels, axis=1)
             frame = pd.concat([frame, errors.add_suffix(" se")], axis=1)
-        frame = frame.assign(basis="; ".join(bases(self.basis))).reset_index()
-        frame = frame.map(_inert).rename(columns=_inert)
-        return str(frame.to_csv(index=False, lineterminator="\n"))
+        return inert_csv(frame.assign(basis="; ".join(bases(self.basis))).reset_index())
 
     def to_latex(self) -> str:
         """As it is displayed, with the basis of the numbers in the caption."""
         return _latex.table(self._text(), _plain_heading(self.title, self.basis), self.note)
+
+
+def inert_csv(frame: pd.DataFrame) -> str:
+    return str(frame.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n"))
 
 
 def _inert(value: object) -> object:

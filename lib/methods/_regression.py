@@ -25,6 +25,10 @@ class Regression:
     nobs: int
     df: int
 
+    def covariance_root(self) -> Array:
+        """A matrix whose product with its transpose is the flattened coefficients' covariance."""
+        return np.kron(np.linalg.inv(self.factor), np.linalg.cholesky(self.ssr / self.df))
+
     def ssr_at(self, coefficients: Array) -> Array:
         gap = self.factor @ (coefficients - self.coefficients)
         return self.ssr + gap.T @ gap

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import null_space
+from scipy.linalg import block_diag, null_space
 from scipy.optimize import leastsq, minimize
 
 from lib._arrays import Array
@@ -40,32 +40,49 @@ class Maximum:
 
 
 def maximise(
-    regressions: Sequence[Regression], restriction: Callable[[Array], Sequence[Array]], start: Array
+    regressions: Sequence[Regression],
+    restriction: Callable[[Array], Sequence[Array]],
+    start: Array,
+    derivatives: Callable[[Array], Array] | None = None,
+    *,
+    warm: bool = False,
 ) -> Maximum:
     """Maximise the joint likelihood of regressions with mutually independent errors.
 
     `restriction` maps the parameters to each regression's coefficients. The method is non-linear
     least squares, reweighted until the error covariances settle.
-    """
 
-    def residuals(point: Array, weights: Sequence[Array]) -> Array:
-        parts = zip(regressions, restriction(point), weights, strict=True)
-        return _bounded(
-            np.concatenate([(r.factor @ (c - r.coefficients) @ w).ravel() for r, c, w in parts])
-        )
+    Args:
+        derivatives: of those coefficients, flattened and stacked, with a column a parameter.
+            By default they are found numerically.
+        warm: `start` is the answer to a neighbouring problem, and only the likelihood ratio is
+            wanted, to about three decimals.
+    """
+    unrestricted = np.concatenate([r.coefficients.ravel() for r in regressions])
+
+    def stacked(point: Array) -> Array:
+        return np.concatenate([coefficients.ravel() for coefficients in restriction(point)])
+
+    def residuals(point: Array, weights: Array) -> Array:
+        return _bounded(weights @ (stacked(point) - unrestricted))
+
+    def residuals_slopes(point: Array, weights: Array) -> Array:
+        return _bounded(weights @ (derivatives(point) if derivatives else jacobian(stacked, point)))
 
     one_equation = sum(len(regression.ssr) for regression in regressions) == 1
     point, ratio = start, np.inf
-    weights = [_whitener(r, r.coefficients) for r in regressions]
+    guesses = restriction(start) if warm else [r.coefficients for r in regressions]
+    weights = _weights([(r, _bounded(c)) for r, c in zip(regressions, guesses, strict=True)])
+    options = {"full_output": True, "ftol": 1e-5 if warm else 1e-10, "factor": 1}
     for _ in range(1 if one_equation else _ROUNDS):
-        point = leastsq(residuals, point, (weights,), full_output=True, ftol=1e-10, factor=1)[0]
+        point = leastsq(residuals, point, (weights,), residuals_slopes, **options)[0]
         fits = [(r, _bounded(c)) for r, c in zip(regressions, restriction(point), strict=True)]
-        weights = [_whitener(*fit) for fit in fits]
+        weights = _weights(fits)
         previous, ratio = ratio, sum(_likelihood_ratio(*fit) for fit in fits)
-        if previous - ratio < 1e-6:
+        if previous - ratio < (1e-2 if warm else 1e-6):
             break
 
-    slopes = jacobian(lambda p: residuals(p, weights), point)
+    slopes = residuals_slopes(point, weights)
     gap = residuals(point, weights)
     step = slopes @ np.linalg.lstsq(slopes, gap, rcond=1e-9)[0]
     converged = np.linalg.norm(step) < _STATIONARY and np.abs(gap).max() < _UNDEFINED
@@ -75,13 +92,20 @@ def maximise(
 
 
 def maximise_subject_to(
-    regression: Regression, last_equation: Callable[[Array, Array], Array], start: Array
+    regression: Regression,
+    last_equation: Callable[[Array, Array], Array],
+    start: Array,
+    derivatives: Callable[[Array, Array], Array] | None = None,
 ) -> Maximum:
     """Maximise a system's likelihood when its last equation must be a fixed point.
 
     `last_equation` maps the parameters and *all* the coefficients to what the last equation's
     should be. The method is sequential quadratic programming from the least-squares fit.
     Coefficients are measured in standard errors from that fit, where the likelihood is round.
+
+    Args:
+        derivatives: of `last_equation`, by the parameters and then the flattened coefficients.
+            By default they are found numerically.
     """
     k, n = len(start), regression.nobs
     unscale_left = np.linalg.inv(regression.factor)
@@ -105,19 +129,27 @@ def maximise_subject_to(
             violation_scale @ (coefficients[:, -1] - last_equation(point, coefficients))
         )
 
+    unscale = block_diag(_STEP * np.eye(k), np.kron(unscale_left, unscale_right.T))
+    last_column = np.eye(len(unscale))[k + len(identity) - 1 :: len(identity)]
+
+    def violation_slopes(values: Array) -> Array:
+        if derivatives is None:
+            return jacobian(violation, values)
+        return _bounded(violation_scale @ (last_column - derivatives(*unpack(values))) @ unscale)
+
     values = minimize(
         objective,
         np.zeros(k + regression.coefficients.size),
         jac=True,
         method="SLSQP",
-        constraints={"type": "eq", "fun": violation},
+        constraints={"type": "eq", "fun": violation, "jac": violation_slopes},
         options={"ftol": 1e-9, "maxiter": 300},
     ).x
     point, coefficients = unpack(values)
     feasible = np.abs(violation(values)).max() < _STATIONARY / 100
 
     # Along the constraint the problem is an unconstrained one, in these directions.
-    directions = null_space(jacobian(violation, values))
+    directions = null_space(violation_slopes(values))
     stationary = np.linalg.norm(objective(values)[1] @ directions) < _STATIONARY
     rewhiten = unscale_right @ _whitener(regression, coefficients)
     moves = directions[k:].T.reshape(-1, *coefficients.shape) @ rewhiten
@@ -135,6 +167,17 @@ def _whitener(regression: Regression, coefficients: Array) -> Array:
     """W such that the residuals at `coefficients`, times W, have the identity as covariance."""
     values, vectors = np.linalg.eigh(regression.ssr_at(coefficients) / regression.nobs)
     return vectors / np.sqrt(values)
+
+
+def _weights(fits: Sequence[tuple[Regression, Array]]) -> Array:
+    """The matrix that turns gaps in the stacked coefficients into independent standard normals."""
+    size = sum(coefficients.size for _, coefficients in fits)
+    weights, first = np.zeros((size, size)), 0
+    for regression, coefficients in fits:
+        block = slice(first, first + coefficients.size)
+        weights[block, block] = np.kron(regression.factor, _whitener(regression, coefficients).T)
+        first = block.stop
+    return weights
 
 
 def _likelihood_ratio(regression: Regression, coefficients: Array) -> float:

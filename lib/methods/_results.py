@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from html import escape
+from numbers import Real
 
+import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc, ndtri
 
 
 def _number(value: float) -> str:
@@ -35,6 +38,7 @@ class Estimate:
         converged: whether the search met its test of an optimum: the first-order conditions, if
             there are any.
         warnings: plain sentences on non-convergence, weak identification and wrong signs.
+        interval_method: how `conf_int` finds its intervals, in words.
     """
 
     title: str
@@ -43,6 +47,8 @@ class Estimate:
     converged: bool
     nobs: int
     warnings: tuple[str, ...] = ()
+
+    interval_method = "normal approximation, from the standard errors"
 
     def summary(self) -> pd.DataFrame:
         """One row a parameter: estimate, standard error and t statistic."""
@@ -54,16 +60,35 @@ class Estimate:
             }
         )
 
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals, as columns ``low`` and ``high``, by `interval_method`.
+
+        An end that the data do not bound is infinite. One that cannot be computed is NaN.
+        """
+        if not (isinstance(level, Real) and 0 < level < 1):
+            raise ValueError(f"level must lie between 0 and 1, as 0.95 does; not {level!r}.")
+        ends = np.array(self._ends(level), dtype=float)
+        return pd.DataFrame(ends, self.params.index, ["low", "high"])
+
+    def _ends(self, level: float) -> ArrayLike:
+        margin = ndtri((1 + level) / 2) * self.std_errors
+        return np.column_stack([self.params - margin, self.params + margin])
+
+    def _shown(self) -> pd.DataFrame:
+        return self.summary()
+
     def _remarks(self) -> list[str]:
         state = "converged" if self.converged else "NOT CONVERGED"
-        return [f"{self.nobs} observations; {state}.", *(f"Warning: {w}" for w in self.warnings)]
+        method = f" Intervals: {self.interval_method}." if self.std_errors.notna().any() else ""
+        warnings = (f"Warning: {warning}" for warning in self.warnings)
+        return [f"{self.nobs} observations; {state}.{method}", *warnings]
 
     def __repr__(self) -> str:
-        table = self.summary().to_string(float_format=_number, na_rep="")
+        table = self._shown().to_string(float_format=_number, na_rep="")
         return "\n".join([self.title, table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        table = self.summary().to_html(float_format=_number, na_rep="", border=0)
+        table = self._shown().to_html(float_format=_number, na_rep="", border=0)
         remarks = "<br>".join(escape(remark) for remark in self._remarks())
         return (
             f'<div class="ll-exhibit"><p class="ll-title">{escape(self.title)}</p>'

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from lib import blanchard, bray_mendelson, tsoukalas
 from lib._basis import Basis
 from lib._output import write_files
 from lib.bray_mendelson import figures as bray_figures
-from lib.display import Chart, Panel, Picture, Table, new_figure
+from lib.display import Chart, Panel, Picture, Table, draw_intervals, new_figure
 from lib.methods import Estimate
 
 _OCCASIONAL = ["units.csv", "units.tex", "behaviour.png"]
@@ -29,19 +29,31 @@ def _decimals(numbers: pd.DataFrame) -> int:
     return 4 if np.isnan(smallest) else int(np.clip(1 - np.floor(np.log10(smallest)), 4, 12))
 
 
+def _warnings(result: Estimate) -> list[str]:
+    later = result.interval_warnings() if isinstance(result, blanchard.Fit) else []
+    return [*result.warnings, *later]
+
+
 def as_json(result: Estimate) -> str:
-    """A number that does not exist is null."""
+    """A number that does not exist is null, and so is an interval's infinite end."""
 
     def plain(table: pd.Series | pd.DataFrame) -> object:
         return json.loads(table.to_json(orient="index", double_precision=15))
 
+    ends = result.conf_int()
     record = {
         "params": plain(result.params),
         "std_errors": plain(result.std_errors),
         "converged": bool(result.converged),
         "nobs": int(result.nobs),
-        "warnings": list(result.warnings),
+        "warnings": _warnings(result),
+        "conf_int": plain(ends.assign(unbounded=np.isinf(ends).any(axis=1))),
+        "interval_method": result.interval_method,
     }
+    if isinstance(result, blanchard.Fit):
+        for name in ("specification_test", "restrictions"):
+            test = getattr(result, name)
+            record[name] = plain(pd.Series(asdict(test) | {"p_value": test.p_value}, dtype=object))
     if isinstance(result, bray_mendelson.PanelFit):
         record |= {"units": plain(_units(result)), "skipped": plain(result.skipped)}
     return json.dumps(record, indent=2)
@@ -49,12 +61,9 @@ def as_json(result: Estimate) -> str:
 
 def _intervals(result: Estimate) -> Picture:
     figure, axes = new_figure(height=min(1.2 + 0.3 * len(result.params), 12))
-    places = np.arange(len(result.params))
-    axes.errorbar(result.params, places, xerr=1.96 * result.std_errors.fillna(0), fmt="o")
-    axes.set_yticks(places, result.params.index, parse_math=False)
+    draw_intervals(axes, result.conf_int(), result.params)
     axes.set(xlabel="Estimate, with a 95% interval where there is one", ylabel="Parameter")
-    axes.invert_yaxis()
-    doubt = ". Read its warnings" if result.warnings else ""
+    doubt = ". Read its warnings" if _warnings(result) else ""
     return Picture(
         figure, result.title + (doubt if result.converged else ". NOT CONVERGED"), Basis.OWN
     )
@@ -81,9 +90,10 @@ def _behaviour(result: Estimate) -> Picture | None:
 
 def files(result: Estimate) -> dict[str, bytes]:
     """Each file's contents, by its name."""
-    note = " ".join(["Converged." if result.converged else "NOT CONVERGED.", *result.warnings])
-    frame = result.summary().rename_axis("parameter")
-    decimals = dict.fromkeys(frame, _decimals(frame.drop(columns="t"))) | {"t": 2}
+    note = " ".join(["Converged." if result.converged else "NOT CONVERGED.", *_warnings(result)])
+    note += f" Intervals: {result.interval_method}."
+    frame = result.summary().join(result.conf_int().add_prefix("95% ")).rename_axis("parameter")
+    decimals = dict.fromkeys(frame, _decimals(frame[["estimate", "std. error"]])) | {"t": 2}
     summary = Table(frame, result.title, Basis.OWN, note, decimals)
     texts = {
         "result.json": as_json(result),

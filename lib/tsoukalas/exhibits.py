@@ -129,7 +129,7 @@ def _chart_1() -> Exhibit:
         "barely move on impact."
     )
     return Exhibit(
-        [Score.analogue(_CHAPTER, "Chart 1", Basis.PRINTED, note)],
+        [Score.analogue(_CHAPTER, "Chart 1", Basis.DERIVED, note)],
         {"chart_1": figures.chart_1, "section_5": table},
     )
 

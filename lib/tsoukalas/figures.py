@@ -54,7 +54,7 @@ def chart_1() -> Picture:
         bottom.set_xlabel("Quarters later")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     note = "Recomputed from the printed estimates, since the scan lacks the chart."
-    return Picture(figure, "Chart 1. Responses to a shock of one per cent", Basis.PRINTED, note)
+    return Picture(figure, "Chart 1. Responses to a shock of one per cent", Basis.DERIVED, note)
 
 
 def response_chart(costs: Costs, shock: str, ar: ArrayLike) -> Chart:

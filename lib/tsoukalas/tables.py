@@ -147,7 +147,7 @@ def verdicts() -> Table:
         "Pairs are for input and output stocks, or in the statement's order. The verdicts are at "
         "the printed digits: rounding could reverse those on the root and on the exact impact."
     )
-    return Table(frame, "Does section 5 hold?", Basis.PRINTED, note, marked=marked)
+    return Table(frame, "Does section 5 hold?", Basis.DERIVED, note, marked=marked)
 
 
 def recovery(experiment: pd.DataFrame, truth: Costs) -> Table:

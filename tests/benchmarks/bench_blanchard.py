@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from lib import Basis, blanchard
 from lib.blanchard import _problems, figures
+from lib.blanchard._coordinates import Point
 from lib.display import Slider, explore
 from lib.methods import rational_expectations
 from tests.benchmarks.timing import best_times, machine, verdict
@@ -23,7 +24,7 @@ def decision_rule():
     s, p = rule.coefficients.iloc[0], -rule.coefficients.iloc[1]
     rows = np.zeros((4, 3, 3))
     rows[:, :2, :2] = PROCESS.coefficients.transpose(0, 2, 1)
-    point = _problems.Point(s, p, p * TRUTH.a * TRUTH.b * TRUTH.d, TRUTH.b)
+    point = Point(s, p, p * TRUTH.a * TRUTH.b * TRUTH.d, TRUTH.b)
     model = _problems._joint_model(point, rows.reshape(12, 3))
     impact = rational_expectations.solve(model, 4).impact[2, :2]
     np.testing.assert_allclose(impact, rule.coefficients[["sales", "exports"]], atol=1e-8)

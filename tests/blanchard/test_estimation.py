@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from lib import blanchard
 from lib.blanchard import Costs, SalesProcess, _problems, _regressions
+from lib.blanchard._coordinates import Coordinates, Point
 from lib.methods import rational_expectations
 from tests.blanchard.worlds import PROCESS, TRUTH
 
@@ -74,9 +75,10 @@ def test_fiml_maximises_the_likelihood_written_out_in_full(data):
 
 
 def test_constrained_estimate_solves_the_rational_expectations_model(data):
-    end = _problems.Constrained(_regressions.prepare(data)).search(np.array([1.2, 0.35, 0.1]), 0.98)
+    start, coordinates = Point(1.2, 0.35, 0.1, 0.98), Coordinates(0.98)
+    end = _problems.Constrained(_regressions.prepare(data)).search(start, coordinates)
     rows = end.coefficients[0]
-    model = _problems._joint_model(_problems.Point.read(end.point, 0.98), rows)
+    model = _problems._joint_model(coordinates.point(end.point), rows)
     solution = rational_expectations.solve(model, lags=4)
     assert_allclose(solution.transition, _regressions.by_lag(rows), atol=1e-6)
 

@@ -65,5 +65,5 @@ def test_tables_11_and_12_reproduce_except_without_a_cost_of_changing():
 def test_every_exhibit_is_scored_and_a_stand_in_is_labelled(no_data):
     scores = exhibits.scores(blanchard.load_sample())
     assert [s.exhibit for s in scores] == ["Figure 1", *(f"Table {n}" for n in range(1, 14))]
-    assert {s.data for s in scores} == {Basis.SIMULATED, Basis.PRINTED}
+    assert {s.data for s in scores} == {Basis.SIMULATED, Basis.DERIVED}
     assert {s.status for s in scores if s.data == Basis.SIMULATED} == {Status.ANALOGUE}

@@ -3,8 +3,9 @@
 import numpy as np
 import quantecon
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
-from lib.blanchard import Costs, SalesProcess
+from lib.blanchard import Costs, SalesProcess, decision_rule, simulate
 
 TRUTH = Costs(a=3.0, b=0.98, c=1.0, d=0.1)
 PROCESS = SalesProcess(
@@ -26,6 +27,29 @@ any_costs = st.builds(
     d=st.floats(0.01, 3),
     k=st.just(0.0) | _cost,
 )
+
+
+def with_uneven_noise(costs, process, months, noise, seed):
+    """The model, with shocks that are three times as large in summer, and grow with sales."""
+    data = simulate(costs, process, months, noise=0, seed=seed)
+    summer = data.index.month.isin([7, 8])
+    size = (
+        noise
+        * np.where(summer, 3, 1)
+        * np.sqrt(0.5 + 0.5 * data["sales"] ** 2 / data["sales"].var())
+    )
+    rng = np.random.default_rng(np.random.default_rng(seed).integers(2**32))
+    first, second = decision_rule(costs, process).coefficients.iloc[:2]
+    shocks = lfilter([1], [1, -first, -second], size * rng.standard_normal(months))
+    return data.assign(inventory=data["inventory"] + shocks)
+
+
+def seasonal_firm(months, seed):
+    """Its stock has one lag, and its response to sales rises and falls over the year."""
+    data = simulate(TRUTH, PROCESS, months, seed=seed)
+    response = np.cos(2 * np.pi * data.index.month / 12)
+    noise = np.random.default_rng([seed, 1]).standard_normal(months)
+    return data.assign(inventory=lfilter([1], [1, -0.7], response * data["sales"] + noise))
 
 
 def planner(costs, process):

@@ -1,0 +1,36 @@
+"""Monthly series as FRED, of the St. Louis Fed, distributes them."""
+
+import pandas as pd
+
+from lib.data._download import fetch
+
+_AUTOS = {
+    "sales": "fred_auto_sales_2023.csv",
+    "inventory": "fred_auto_stocks_2025.csv",
+    "us_production": "fred_auto_production_2025.csv",
+    "unadjusted_sales": "fred_auto_sales_unadjusted_2025.csv",
+}
+
+
+def fred_autos() -> pd.DataFrame:
+    """The Bureau of Economic Analysis's US autos to 2025, in thousands. A month that a series
+    does not cover is NaN.
+
+    Columns: seasonally adjusted ``sales`` (to November 2023), ``inventory`` and
+    ``us_production`` (both from 1993), and ``unadjusted_sales``.
+    """
+    return pd.DataFrame({name: _series(file) for name, file in _AUTOS.items()}).sort_index()
+
+
+def new_vehicle_prices() -> pd.Series:
+    """The consumer price index for new vehicles, monthly and not seasonally adjusted.
+
+    Early months that were not measured are left out.
+    """
+    return _series("cpi_new_vehicles.csv").rename("price")
+
+
+def _series(file: str) -> pd.Series:
+    table = pd.read_csv(fetch(file), index_col=0, na_values=".")
+    months = pd.to_datetime(table.index).to_period("M").rename("month")
+    return table.iloc[:, 0].set_axis(months).dropna()
