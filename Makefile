@@ -65,7 +65,8 @@ estimates: install
 pins: install
 	$(BIN)/uv pip compile --quiet pyproject.toml --extra book --extra test $(UPGRADE) \
 		--universal --python-version 3.11.0 --only-binary :all: --emit-build-options \
-		--no-annotate --custom-compile-command "make pins" --output-file requirements.txt
+		--prerelease disallow --no-annotate \
+		--custom-compile-command "make pins" --output-file requirements.txt
 	$(BIN)/python $(PYTEST) -m wheels tests/test_install.py
 
 install:

@@ -10,6 +10,10 @@ parts:
       - file: notebooks/blanchard/02_model
       - file: notebooks/blanchard/03_estimation
       - file: notebooks/blanchard/04_trust
+      - file: notebooks/blanchard/05_information
+      - file: notebooks/blanchard/06_verdict
+      - file: notebooks/blanchard/07_replication
+      - file: notebooks/blanchard/08_problems
   - caption: "Noton (2010): home bias in demand"
     chapters:
       - file: notebooks/noton/01_market

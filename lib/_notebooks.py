@@ -15,6 +15,12 @@ def source_folder() -> Path:
     return (_PACKAGE.parent if _IN_A_CHECKOUT else _PACKAGE) / "notebooks"
 
 
+def problem_sets() -> dict[str, Path]:
+    """By chapter, as the command line names it."""
+    paths = sorted(source_folder().glob("*/*_problems.ipynb"))
+    return {path.parent.name.replace("_", "-"): path for path in paths}
+
+
 def _tags(cell: dict) -> list[str]:
     return list(cell["metadata"].get("tags", []))
 
@@ -34,8 +40,8 @@ def _prepare_for_colab(notebook: dict, address: str) -> None:
 
 def _handout(content: bytes, solutions: bool, address: str | None) -> bytes:
     notebook = json.loads(content)
-    if not solutions:
-        notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in _tags(cell)]
+    unwanted = {"check"} if solutions else {"check", "solution"}  # checks serve the book's build
+    notebook["cells"] = [cell for cell in notebook["cells"] if unwanted.isdisjoint(_tags(cell))]
     if address:
         _prepare_for_colab(notebook, address)
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()

@@ -7,7 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from lib._chapters import CHAPTERS
-from lib._output import spell_out_what_cannot_be_encoded
+from lib._notebooks import copy_notebooks, problem_sets
+from lib._output import spell_out_what_cannot_be_encoded, write_files
 
 __all__ = ["main"]
 
@@ -126,6 +127,17 @@ def _parser() -> argparse.ArgumentParser:
     notebooks.add_argument("folder", type=Path, metavar="DIR")
     notebooks.add_argument("--no-solutions", action="store_true", help="leave out the solutions")
     notebooks.set_defaults(run=_notebooks)
+
+    grade = commands.add_parser("grade", help="mark a folder of problem sets, and write a CSV")
+    grade.add_argument("problem_set", choices=problem_sets())
+    grade.add_argument("folder", type=Path, metavar="DIR", help="the students' notebooks")
+    grade.add_argument(
+        "--out", type=Path, metavar="FILE", default="marks.csv", help="default: marks.csv"
+    )
+    grade.add_argument(
+        "--timeout", type=int, metavar="SECONDS", default=180, help="for one cell; default 180"
+    )
+    grade.set_defaults(run=_grade)
     return parser
 
 
@@ -194,12 +206,30 @@ def _fit(arguments: argparse.Namespace) -> int:
 
 
 def _notebooks(arguments: argparse.Namespace) -> int:
-    from lib._notebooks import copy_notebooks
-
     written, kept = copy_notebooks(arguments.folder, solutions=not arguments.no_solutions)
     for path in kept:
         print(f"Kept your {path}, which differs from ours.")
     print(f"Copied {len(written)} files to {arguments.folder}.")
+    return 0
+
+
+def _grade(arguments: argparse.Namespace) -> int:
+    from lib.display._exhibits import inert_csv
+
+    try:
+        from lib._grading import grade
+    except ImportError as error:
+        raise ValueError(f"Grading needs {error.name}: install linelot[grading].") from None
+    if arguments.timeout < 1:
+        raise ValueError(f"--timeout must be at least 1 second, not {arguments.timeout}.")
+    if arguments.out.exists():  # an instructor may have entered marks in it
+        raise ValueError(f"{arguments.out} already exists. Move it, or choose another with --out.")
+    if not arguments.out.parent.is_dir():
+        raise ValueError(f"There is no folder {arguments.out.parent} to write the marks in.")
+    marks = grade(arguments.problem_set, arguments.folder, arguments.timeout)
+    write_files({arguments.out: inert_csv(marks).encode(errors="replace")})
+    noted = (marks["note"] != "").sum()
+    print(f"Wrote the marks to {arguments.out}. Submissions: {len(marks)}; with a note: {noted}.")
     return 0
 
 

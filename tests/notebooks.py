@@ -1,5 +1,7 @@
 """Finding and running the notebooks, for the tests."""
 
+import re
+
 import nbformat
 from nbclient import NotebookClient
 
@@ -16,10 +18,29 @@ def cells(path):
     return nbformat.read(path, as_version=4).cells
 
 
-def run(path, preamble="", folder=None):
-    """The outputs of each cell. `preamble` runs first, and nothing may write to stderr."""
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def edited(path, values):
+    """The source of each code cell, with `values` assigned in the cell of parameters."""
+    sources = []
+    for cell in cells(path):
+        if cell.cell_type == "code" and "colab" not in tags(cell):
+            changes = values if "parameters" in tags(cell) else {}
+            assert all(re.search(rf"\b{name}\b.*=", cell.source) for name in changes)
+            sources.append(cell.source + "".join(f"\n{n} = {v!r}" for n, v in changes.items()))
+    return sources
+
+
+def run(path, preamble="", folder=None, then=()):
+    """The outputs of each cell. `preamble` runs first, and the sources in `then` run last.
+
+    Nothing may write to stderr.
+    """
     notebook = nbformat.read(path, as_version=4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(preamble))
+    notebook.cells += map(nbformat.v4.new_code_cell, then)
     resources = {"metadata": {"path": folder or path.parent}}
     NotebookClient(notebook, timeout=300, resources=resources).execute()
     outputs = [cell.get("outputs", []) for cell in notebook.cells[1:]]

@@ -43,7 +43,8 @@ def test_copying_keeps_a_students_edits_and_can_leave_out_the_solutions(tmp_path
     assert len(copies) == len(NOTEBOOKS)
     for copy in copies:
         text = "\n".join(cell.source for cell in nbformat.read(copy, 4).cells)
-        assert "#### Solution" not in text and "### 3." in text
+        assert "#### Solution" not in text and "check({" not in text
+        assert "### 3." in text or copy.stem.endswith("_replication")
 
     copies[0].write_text("my work")
     copies[1].unlink()

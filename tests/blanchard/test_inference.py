@@ -63,8 +63,10 @@ def test_the_ends_are_where_the_likelihood_written_in_full_has_fallen_enough(dat
 
     def least(**held):
         bounds = [(held[n], held[n]) if n in held else (0.001, 50) for n in "acd"]
-        start = [*(held.get(n, TRUE[n]) for n in "acd"), 0.5, 0.1, 0.1, 0.1]
-        return minimize(loss, start, bounds=bounds + [(-0.3, 0.8)] * 4, tol=1e-13).fun
+        phi = np.linalg.lstsq(ar[:, 1:], ar[:, 0])[0]
+        bounds += [(each - 0.1, each + 0.1) for each in phi]
+        start = [*(held.get(n, TRUE[n]) for n in "acd"), *phi]
+        return minimize(loss, start, bounds=bounds, tol=1e-13).fun
 
     high = blanchard.estimate(data.drop(columns="exports")).conf_int(0.8).loc[name, "high"]
     scale = (len(rule) - 18) / len(rule)

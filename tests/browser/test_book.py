@@ -18,6 +18,7 @@ pytestmark = pytest.mark.browser
 
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 WITH_FIGURES = [page for page in PAGES if page.startswith("notebooks") or page == "book/index"]
+WITH_FIGURES = [page for page in WITH_FIGURES if not page.endswith("_problems")]
 MODEL = "notebooks/blanchard/02_model"
 PHONE = 360
 HTML = ROOT / "_build" / "html"
@@ -41,7 +42,9 @@ def address():
 def read(visit, address):
     def open_page(name, **options):
         page = visit(f"{address}/{name}.html", **options)
-        page.evaluate("document.querySelectorAll('.ll-solution').forEach(d => d.open = true)")
+        page.evaluate(
+            "document.querySelectorAll('.ll-solution, .ll-algebra').forEach(d => d.open = true)"
+        )
         page.evaluate("window.MathJax?.startup?.promise")
         return page
 
@@ -88,7 +91,7 @@ def test_every_figure_is_described_and_every_slider_changes_its_figure(read, nam
         text = figure.get_attribute("alt") or figure.get_attribute("aria-label") or ""
         assert "; " in text, "the alternative text should give a title, and what is plotted"
     explorers = page.locator(".ll-explorer").all()
-    assert explorers
+    assert explorers or name.endswith("_replication")
     for explorer in explorers:
         view = explorer.locator(".ll-view")
         for slider in explorer.locator("input").all():
@@ -119,6 +122,12 @@ def test_maths_is_typeset_and_solutions_start_folded(visit, address):
     expect(solution.locator(".cell_output")).to_be_hidden()
     solution.locator("summary").click()
     expect(solution.locator(".cell_output")).to_be_visible()
+
+
+def test_the_sidebar_numbers_a_chapters_pages_as_their_files_are(read):
+    links = read(MODEL).locator(".bd-sidebar-primary a[href*='noton/']").all_inner_texts()
+    numbers = [int(page.split("/")[-1][:2]) for page in PAGES if "noton/" in page]
+    assert [link.partition(". ")[0] for link in links] == list(map(str, numbers))
 
 
 def test_the_phone_menu_opens(read):

@@ -62,7 +62,9 @@ def test_live_sliders_redraw_and_maths_renders(visit, lab):
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     expect(page.locator("mjx-container").first).to_be_visible()
     assert page.locator("mjx-merror").count() == 0
-    expect(page.locator("p", has_text="all nineteen legible cells")).to_be_hidden()  # a solution
+    expect(
+        page.locator("p", has_text="The ratio is largest at a persistence")
+    ).to_be_hidden()  # a solution
 
     widget = page.locator(".jupyter-widgets.ll-exhibit").first
     image, handles = widget.locator("img"), widget.locator(".noUi-handle")

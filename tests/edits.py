@@ -1,0 +1,41 @@
+"""Other values for each notebook's cell of parameters, as a reader might type them.
+
+A notebook must run to its end at each of `ORDINARY`, and must stop at each of `REFUSED` with the
+sentence that is given.
+"""
+
+ORDINARY = {
+    "overview/01_puzzle": [
+        {"trend_degree": 0, "buffer": 0, "speed": 1, "target": 0, "persistence": 0}
+    ],
+    "blanchard/01_facts": [{"first_year": 2007, "last_year": 2011, "sales_lags": 1}],
+    "blanchard/02_model": [
+        {"k": 2, "b": 1, "phi": [0.4, 0.1, 0.1, 0.1, 0, 0.1], "rho": -0.3},
+        {"k": 0, "a": 0, "phi": [0.9]},
+        {"c": 0, "d": 2, "b": 0.5, "rho": 0},
+        {"c": 0, "k": 0},
+    ],
+    "blanchard/03_estimation": [
+        {"b": 1, "true_a": 0, "true_c": 0, "true_d": 0.5, "phi": [0.5], "months": 60, "seed": 1}
+    ],
+    "blanchard/04_trust": [{"true_a": 1, "true_c": 3, "b": 0.9, "months": 60, "draws": 5}],
+    "blanchard/05_information": [{"b": 0.95, "true_c": 0.2, "phi": [0.9], "months": 168}],
+    "blanchard/06_verdict": [{"a": 0, "swing": 0, "rho": 0.3, "months": 60, "draws": 3}],
+    "blanchard/07_replication": [{"draws": 3, "seed": 1}],
+    "blanchard/08_problems": [{"student": "Student 1"}],
+}
+
+REFUSED = {
+    "overview/01_puzzle": [({"persistence": 1.2}, "persistence in")],
+    "blanchard/01_facts": [({"first_year": 2017}, "too short")],
+    "blanchard/02_model": [
+        ({"d": 0}, "no stable rule"),
+        ({"k": -1}, "cannot be negative"),
+        ({"phi": [2]}, "Sales explode"),
+        ({"rho": 1.5}, "persistence of sales"),
+    ],
+    "blanchard/03_estimation": [({"phi": [1.01]}, "stationary"), ({"months": 20}, "too short")],
+    "blanchard/04_trust": [({"b": 1.1}, "discount factor"), ({"draws": 0}, "two samples")],
+    "blanchard/05_information": [({"true_d": 0}, "no stable rule")],
+    "blanchard/06_verdict": [({"c": -1}, "cannot be negative"), ({"rho": 1}, "stationary")],
+}
