@@ -1,10 +1,11 @@
 import re
+import shutil
 
 import openpyxl
 import pandas as pd
 
 from lib import Basis, blanchard
-from lib.data import SOURCES
+from lib.data import SOURCES, bea_auto_sales, fetch, fred_autos
 from lib.data._bea import read_workbook
 
 
@@ -51,3 +52,31 @@ def test_every_source_is_pinned_and_credited():
         assert re.fullmatch(r"https://\S+/[0-9a-f]{40}/\S+", source.url)
         assert re.fullmatch(r"[0-9a-f]{64}", source.sha256)
         assert source.publisher and source.terms
+
+
+def test_the_longer_series_agree_with_the_main_sample(real_sample):
+    autos, sales = fred_autos(), real_sample.frame["sales"]
+    assert bea_auto_sales()[sales.index].equals(sales)
+    assert (autos["unadjusted_sales"] / bea_auto_sales() - 1).abs().median() < 1e-3
+    assert len(blanchard.load_early_sample().frame) == 13 * 12
+
+
+def test_our_seasonal_adjustment_continues_the_official_one(real_sample, monkeypatch):
+    """With the last year of the official series hidden, ours should come near it."""
+    official = fred_autos()
+    shorter = official.assign(sales=official["sales"].loc[:"2018"])
+    monkeypatch.setattr("lib.blanchard._sample.fred_autos", lambda: shorter)
+    ours = blanchard.load_recent_sample().frame.loc["2019", "sales"]
+
+    def error(series):
+        return (series / official["sales"] - 1).abs().mean()
+
+    assert 0 < error(ours) < error(official.loc["2019", "unadjusted_sales"]) / 2
+
+
+def test_a_folder_from_before_the_fred_files_still_serves(real_sample, tmp_path, monkeypatch):
+    shutil.copy(fetch("bea_motor_vehicles_2018.xlsx"), tmp_path)
+    monkeypatch.setenv("LINELOT_DATA", str(tmp_path))
+    assert blanchard.load_sample().basis == blanchard.load_early_sample().basis == Basis.REAL
+    recent = blanchard.load_recent_sample()
+    assert recent.basis == Basis.SIMULATED and "fred_auto" in recent.problem

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lib import Basis
-from lib.display import Picture, Table, check, new_figure
+from lib.display import Picture, Table, check, checking, draw_intervals, new_figure
 
 
 def test_a_table_shows_its_basis_and_formats_its_cells():
@@ -64,3 +64,17 @@ def test_standard_errors_follow_their_estimates():
         "index,ours,ours se,basis",
         "b,2.0,0.5,the paper's data",
     ]
+
+
+def test_a_reader_and_a_stand_in_set_off_no_checks(monkeypatch):
+    assert not checking() and not checking(Basis.REAL)
+    monkeypatch.setenv("LINELOT_BUILD", "1")
+    assert checking() and checking(Basis.REAL) and not checking(Basis.REAL, Basis.SIMULATED)
+
+
+def test_an_unbounded_interval_is_drawn_with_an_arrow_at_the_edge():
+    _, axes = new_figure()
+    ends = pd.DataFrame({"low": [0, 1, np.nan], "high": [2, np.inf, np.nan]}, ["x", "$y", "z"])
+    draw_intervals(axes, ends, [1, 3, 2])
+    (arrow,) = (line for line in axes.lines if line.get_marker() in "<>")
+    assert arrow.get_xydata().tolist() == [[axes.get_xlim()[1], 1]] and axes.get_xlim()[1] > 3
