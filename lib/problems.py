@@ -11,6 +11,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,23 +37,34 @@ class _Verdict:
         )
 
 
+_passed: dict[str, bool] = {}  # each check's latest outcome, in the order of their first runs
+
+
 def mark(test: Callable[[], object], points: int) -> _Verdict:
     """Run `test`, and give all the `points` if it raises nothing, or else none and a hint."""
+    hint = _failure(test)
+    _passed[test.__name__] = not hint
+    earlier = takewhile(lambda name: name != test.__name__, _passed)
+    if hint and not all(_passed[name] for name in earlier):
+        hint = f"An earlier answer is not right yet, and may be the cause: mend that first. {hint}"
+    return _Verdict(0 if hint else points, points, hint)
+
+
+def _failure(test: Callable[[], object]) -> str:
     try:
         # nbgrader would take a warning for a failure, and what was printed is not the verdict.
         with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(io.StringIO()):
             test()
     except NotImplementedError:
-        return _Verdict(0, points, "This answer, or one that it uses, has not been written.")
+        return "This answer, or one that it uses, has not been written."
     except AssertionError as error:
-        return _Verdict(0, points, str(error))
+        return str(error) or "An `assert` failed."
     except NameError as error:
-        return _Verdict(0, points, f"{error}. Have you run every cell above, since you edited it?")
+        return f"{error}. Have you run every cell above, since you edited it?"
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
-        hint = f"{type(error).__name__} in {place.name}, at “{place.line}”: {error}."
-        return _Verdict(0, points, hint)
-    return _Verdict(points, points, "")
+        return f"{type(error).__name__} in {place.name}: {str(error).rstrip('.')}."
+    return ""
 
 
 def expect(
@@ -79,7 +91,8 @@ def expect(
     except (TypeError, ValueError):
         raise AssertionError(f"{what} should be numbers, not {type(answer).__name__}.") from None
     if given.shape != np.shape(right):
-        raise AssertionError(f"{what} should have shape {np.shape(right)}, not {given.shape}.")
+        wanted = f"have shape {np.shape(right)}" if np.ndim(right) else "be one number"
+        raise AssertionError(f"{what} should {wanted}, and has shape {given.shape}.")
 
     def equals(values: ArrayLike) -> bool:
         return bool(np.allclose(given, values, rtol=rtol, atol=1e-8))
@@ -93,5 +106,5 @@ def personal_seed(name: str) -> int:
     """A seed that belongs to `name`, on every machine, whatever its case and spacing."""
     tidy = " ".join(str(name).casefold().split())
     if not tidy:
-        raise ValueError("Put your name or student number between the quotes, in the first cell.")
+        raise ValueError("Set `student` to your name or number, near the top, and run that cell.")
     return int.from_bytes(hashlib.sha256(tidy.encode()).digest()[:8])

@@ -139,7 +139,7 @@ def test_grading_refuses_what_it_cannot_do_and_overwrites_nothing(tmp_path, caps
     [
         (None, "is None"),
         ("<two>", "should be numbers"),
-        ([1, 2, 3], "shape (2,), not (3,)"),
+        ([1, 2, 3], "shape (2,), and has shape (3,)"),
         ([2, 1], "Swapped."),
         ([1, np.nan], "Try &lt;again&gt;."),
         ([1, 2.001], "Try &lt;again&gt;."),
@@ -158,6 +158,21 @@ def test_a_right_answer_gets_its_points_whatever_it_prints(capsys):
 
     assert repr(mark(noisy, points=3)) == "3" and capsys.readouterr().err == ""
     assert "ZeroDivisionError" in mark(lambda: 1 / 0, points=3)._repr_html_()
+
+
+def test_a_hint_points_back_to_an_earlier_answer_only_while_that_is_wrong(monkeypatch):
+    monkeypatch.setattr("lib.problems._passed", {})
+    answers = [0, 0]
+
+    def first():
+        assert answers[0]
+
+    def second():
+        assert answers[1]
+
+    assert ["earlier" in mark(each, 1).hint for each in (first, second, first)] == [0, 1, 0]
+    answers[0] = 1
+    assert mark(first, 1).earned and "earlier" not in mark(second, 1).hint
 
 
 def test_a_students_seed_never_changes():

@@ -29,6 +29,8 @@ class Fit(Estimate):
         restrictions: the test of the model against unrestricted regressions: the paper's
             statistic, or for maximum likelihood the plain likelihood ratio.
         corrected_std_errors: with Murphy and Topel's allowance for the first step, if there is one.
+            They take the error variance from the unrestricted regression, so in a badly fitting
+            model they can be the smaller.
     """
 
     method: str
