@@ -92,14 +92,17 @@ class Fit(Estimate):
                 self._intervals[level] = [profile.interval(level) for profile in profiles]
         return self._intervals[level]
 
+    @property
+    def _prints_intervals(self) -> bool:
+        """With b free they are slow, and follow only one of the likelihood's several peaks."""
+        return self._likelihood is not None and "b" not in self.params
+
     def _shown(self) -> pd.DataFrame:
-        if self._likelihood is None:
+        if not self._prints_intervals:
             return self.summary()
         return self.summary().join(self.conf_int().add_prefix("95% "))
 
     def _remarks(self) -> list[str]:
-        if self._likelihood is None:
-            return [f"Test of the model's restrictions: {self.restrictions}.", *super()._remarks()]
         if self.method in ("fiml", "constrained-ml"):
             usual = f"Unscaled, the likelihood ratio is too severe: {self.restrictions}."
         else:
@@ -107,6 +110,8 @@ class Fit(Estimate):
                 f"The paper's test rejects true models too often: {self.restrictions}. "
                 "Like the standard errors, it ignores the error in the first step."
             )
+        if not self._prints_intervals:
+            return [usual, *super()._remarks()]
         test = f"Test of the model's restrictions: {self.specification_test}."
         doubts = (f"Warning: {doubt}" for doubt in self.interval_warnings())
         return [test, usual, *super()._remarks(), *doubts]

@@ -102,14 +102,13 @@ class Profile:
             return np.nan, np.nan
         far = max(_WIDEST_B if self._name == "b" else _FAR, 2 * abs(self.estimate))
         lowest, highest, floor = -far, far, -np.inf
+        critical, stride = chdtri(1, 1 - level), max(abs(self.estimate) / 2, 0.05)
         if self._name == "d":  # it is nearly a square over q, so it changes sign through infinity
+            stride = max(abs(self.estimate) / 2, _TINY)
             if self.estimate > 0:
                 lowest, floor = min(_TINY, self.estimate), 0.0
             else:
                 highest = max(-_TINY, self.estimate)
-        critical, stride = chdtri(1, 1 - level), max(abs(self.estimate) / 2, 0.05)
-        if self._name == "d":
-            stride = abs(self.estimate) / 2
         low = interval_end(self, critical, self.estimate, stride, lowest)
         if low is None and floor == -np.inf:
             # A ratio's two infinities meet, so very large values fit as well as very negative ones.

@@ -148,6 +148,14 @@ def test_a_likelihood_that_does_not_converge_gives_no_interval(data, monkeypatch
     assert "no interval and no test" in repr(fit)
 
 
+def test_with_b_free_intervals_come_only_on_request():
+    sample = blanchard.simulate(Costs(3, 0.9, 1, 0.1), PROCESS, 20_000, noise=0.05)
+    fit = blanchard.estimate(sample, b=None)
+    assert "95% low" not in repr(fit) and "rejects true models too often" in repr(fit)
+    low, high = fit.conf_int(0.999).loc["b"]
+    assert 0 < low < 0.9 < high < 2
+
+
 def test_bad_requests_are_named(data):
     fit = blanchard.estimate(data)
     with pytest.raises(ValueError, match="level must lie between 0 and 1"):

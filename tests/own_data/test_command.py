@@ -39,6 +39,11 @@ def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
     assert result["converged"]
     for name, value in truth.items():
         assert abs(result["params"][name] - value) < 3 * result["std_errors"][name]
+        ends = result["conf_int"][name]
+        assert ends["low"] < result["params"][name] < ends["high"]
+        if model != "blanchard":
+            width = pytest.approx(2 * 1.96 * result["std_errors"][name], rel=1e-4)
+            assert ends["high"] - ends["low"] == width
     written = pd.read_csv(tmp_path / "summary.csv", index_col=0, dtype={"parameter": str})
     assert written["estimate"].to_dict() == pytest.approx(result["params"])
     assert (tmp_path / "estimates.png").read_bytes().startswith(b"\x89PNG")
