@@ -2,7 +2,6 @@
 
 import ast
 import contextlib
-import copy
 import os
 import subprocess
 import sys
@@ -73,17 +72,19 @@ def _mark(path: Path, source: nbformat.NotebookNode, seconds: int) -> _Result:
     try:
         submission = nbformat.read(path, as_version=4)
         student, answered = _student(submission), _ids(submission)
+        submission.metadata = source.metadata  # its kernel may not exist here
+        submitted = nbformat.writes(submission).encode()
     except Exception as error:  # a damaged file can fail in any way, and must not stop the rest
         return _Result(note=f"Not a readable notebook ({type(error).__name__}).")
     if not answered & _ids(source):
         return _Result(student, note="This notebook has no cell of this problem set.")
 
-    submission.metadata = copy.deepcopy(source.metadata)  # its kernel may not exist here
+    contents = {"source": nbformat.writes(source).encode(), "submitted/student": submitted}
     with TemporaryDirectory() as temporary:
         course = Path(temporary)
-        for place, notebook in {"source": source, "submitted/student": submission}.items():
+        for place, content in contents.items():
             (course / place / "set").mkdir(parents=True)
-            nbformat.write(notebook, course / place / "set" / "problems.ipynb")
+            (course / place / "set" / "problems.ipynb").write_bytes(content)
         (course / "nbgrader_config.py").write_text(_SETTINGS.format(seconds=seconds))
         if failure := _nbgrader("generate_assignment", course, _START_UP):
             raise OSError(f"nbgrader could not read the problem set: it {failure}.")

@@ -1,5 +1,6 @@
 """The problem sets, their instant checks, and ``linelot grade``."""
 
+import json
 import re
 import sys
 
@@ -77,6 +78,8 @@ def test_each_fault_costs_its_own_marks_and_no_others(tmp_path):
     (tmp_path / "late" / ".ipynb_checkpoints").mkdir(parents=True)
     (tmp_path / "late" / ".ipynb_checkpoints" / "old.ipynb").write_text("{}")
     (tmp_path / "damaged.ipynb").write_text('{"cells": ')
+    half_an_emoji = submission("blanchard", "Student 2", {"rule_answer": "# \ud83d"})
+    (tmp_path / "emoji.ipynb").write_text(json.dumps(half_an_emoji))
     nbformat.write(nbformat.v4.new_notebook(), tmp_path / "other.ipynb")
     nbformat.write(submission("blanchard", "Student 1", right | dies), tmp_path / "dies.ipynb")
     nbformat.write(submission("blanchard", "student  1", right | hangs), tmp_path / "hangs.ipynb")
@@ -86,6 +89,7 @@ def test_each_fault_costs_its_own_marks_and_no_others(tmp_path):
     expected = {
         "damaged.ipynb": (0, "Not a readable notebook"),
         "dies.ipynb": (0, "crashed"),
+        "emoji.ipynb": (0, "Not a readable notebook"),
         "hangs.ipynb": (4, "ZeroDivisionError. Another submission has the same student"),
         "late/wrong.ipynb": (2, "deleted or replaced: forecast"),
         "other.ipynb": (0, "no cell of this problem set"),
