@@ -16,9 +16,12 @@ def source_folder() -> Path:
 
 
 def problem_sets() -> dict[str, Path]:
-    """By chapter, as the command line names it."""
-    paths = sorted(source_folder().glob("*/*_problems.ipynb"))
-    return {path.parent.name.replace("_", "-"): path for path in paths}
+    """By the command line's names: the chapter, and any word before ``_problems`` in the file's."""
+    sets = {}
+    for path in sorted(source_folder().glob("*/*_problems.ipynb")):
+        words = [*path.parent.name.split("_"), *path.stem.split("_")[:-1]]
+        sets["-".join(word for word in words if not word.isdigit())] = path
+    return sets
 
 
 def _tags(cell: dict) -> list[str]:

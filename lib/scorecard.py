@@ -29,12 +29,15 @@ class Comparison:
     Attributes:
         decimals: the digits printed. A cell matches if it is within half a unit of the last.
         tolerance: the largest gap that still counts as close.
+        scales: if given, each cell's tolerance is `tolerance` times its scale, such as its printed
+            standard error.
     """
 
     ours: pd.DataFrame
     printed: pd.DataFrame
     decimals: int
     tolerance: float
+    scales: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         if not self.cells:
@@ -52,7 +55,8 @@ class Comparison:
 
     @property
     def beyond_tolerance(self) -> pd.DataFrame:
-        return self.gaps > self.tolerance + _SLACK
+        scales = 1 if self.scales is None else self.scales.reindex_like(self.printed)
+        return self.gaps > self.tolerance * scales + _SLACK
 
     @property
     def cells(self) -> int:

@@ -103,7 +103,8 @@ class Table:
         )
         far = comparison.beyond_tolerance
         if far.any(axis=None):
-            summary += f" Gaps above {comparison.tolerance:g} are highlighted."
+            limit = f"{comparison.tolerance:g}" if comparison.scales is None else "the tolerance"
+            summary += f" Gaps above {limit} are highlighted."
         note, marked = f"{summary} {note}".strip(), side_by_side(far, far)
         return cls(frame, title, basis, note, digits, marked, _comparison=comparison)
 

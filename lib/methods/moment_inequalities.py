@@ -5,7 +5,8 @@ over deviation k is ``g[k] = constant[k] + slopes[k] @ theta``, the estimator is
 
     min over theta >= 0 of mean(min(g, 0) ** 2),
 
-which is convex, but is often flat: many costs may rule out every deviation that was tried.
+which is convex, but is often flat: many costs may rule out every deviation that was tried. The
+bound on theta can be lifted.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.linalg import lstsq
 from scipy.optimize import brentq, nnls
 
 from lib._arrays import Array
@@ -25,7 +27,9 @@ _NO_VIOLATION = 1e-8  # of the objective's scale
 _MOST_STEPS = 200
 
 
-def _minimise(constant: Array, slopes: Array, zeros: Array, start: Array) -> tuple[Array, bool]:
+def _minimise(
+    constant: Array, slopes: Array, zeros: Array, start: Array, nonnegative: bool = True
+) -> tuple[Array, bool]:
     """Newton's method: least squares on the violated rows, and an exact search along the step.
 
     `zeros` are further rows, whose products with the parameters are always penalised.
@@ -41,7 +45,11 @@ def _minimise(constant: Array, slopes: Array, zeros: Array, start: Array) -> tup
     for _ in range(_MOST_STEPS):
         violated = constant + slopes @ point < 0
         target = np.concatenate([-constant[violated], np.zeros(len(penalty))])
-        goal, _ = nnls(np.vstack([slopes[violated], penalty]), target, maxiter=100 * len(point))
+        rows = np.vstack([slopes[violated], penalty])
+        if nonnegative:
+            goal, _ = nnls(rows, target, maxiter=100 * len(point))
+        else:
+            goal = lstsq(rows, target, lapack_driver="gelsy", check_finite=False)[0]
         step = goal - point
         if np.array_equal(constant + slopes @ goal < 0, violated):
             return goal, True
@@ -51,6 +59,14 @@ def _minimise(constant: Array, slopes: Array, zeros: Array, start: Array) -> tup
             1 if rise(1, point, step) <= 0 else brentq(rise, 0, 1, (point, step))
         )
     return point, False
+
+
+def _through_the_dual(constant: Array, slopes: Array) -> Array:
+    """The minimum with signs free, which Newton's method would take a step a row to find."""
+    rows = np.vstack([slopes.T / _RIDGE, np.eye(len(constant))])
+    target = np.append(np.zeros(slopes.shape[1]), -constant)
+    violations, _ = nnls(rows, target, maxiter=100 * len(constant))
+    return slopes.T @ violations / _RIDGE**2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -67,6 +83,13 @@ class Fit(Estimate):
     _constant: Array
     _slopes: Array
     _units: Array
+    _scale: float = 1.0
+    _nonnegative: bool = True
+
+    def advantages(self, params: pd.Series) -> Array:
+        """The policy's advantage over each deviation at `params`. It is negative if that pays."""
+        point = params[self.params.index].to_numpy(dtype=float) / self._units
+        return self._scale * (self._constant + self._slopes @ point)
 
     def _loss(self, point: Array) -> float:
         return float(np.sum(np.minimum(self._constant + self._slopes @ point, 0) ** 2))
@@ -80,6 +103,8 @@ class Fit(Estimate):
         not a confidence interval. The ratio must be a share: ``0 <= part <= whole``. The ends are
         found to 0.002, and are NaN if the estimates make `whole` zero.
         """
+        if not self._nonnegative:
+            raise ValueError("With signs left free, a ratio is not a share, and has no such range.")
         top, bottom = (
             weights.reindex(self.params.index, fill_value=0).to_numpy(dtype=float) * self._units
             for weights in (part, whole)
@@ -109,13 +134,14 @@ class Fit(Estimate):
         return ends[0], ends[1]
 
 
-def estimate(constant: ArrayLike, slopes: pd.DataFrame) -> Fit:
+def estimate(constant: ArrayLike, slopes: pd.DataFrame, *, nonnegative: bool = True) -> Fit:
     """Minimise the squared violations of ``constant + slopes @ theta >= 0``, over ``theta >= 0``.
 
     Args:
         constant: for each deviation, the policy's advantage in what does not depend on theta.
         slopes: a row for each deviation and a column for each parameter. For a cost, it is how
             much *more* of the costly thing the deviation does.
+        nonnegative: False leaves the signs of the parameters free.
     """
     a, b = np.asarray(constant, dtype=float), pd.DataFrame(slopes).to_numpy(dtype=float)
     if a.shape != (len(b),) or not b.size:
@@ -129,7 +155,8 @@ def estimate(constant: ArrayLike, slopes: pd.DataFrame) -> Fit:
     )
     units = scale / np.where(lengths > 0, lengths, 1)
     a, b = a / scale, b * units / scale
-    point, converged = _minimise(a, b, np.empty((0, len(names))), np.zeros(len(names)))
+    start = np.zeros(len(names)) if nonnegative else _through_the_dual(a, b)
+    point, converged = _minimise(a, b, np.empty((0, len(names))), start, nonnegative)
     gains = np.minimum(a + b @ point, 0)
 
     warnings = []
@@ -137,7 +164,7 @@ def estimate(constant: ArrayLike, slopes: pd.DataFrame) -> Fit:
         warnings.append("No deviation pays, so a whole set of costs fits. These are the smallest.")
     if len(unbounded := names[(b >= 0).all(axis=0)]):
         warnings.append(f"No deviation sets an upper bound on: {', '.join(map(str, unbounded))}.")
-    if zeros := int((point == 0).sum()):
+    if zeros := nonnegative * int((point == 0).sum()):
         warnings.append(f"{zeros} of {len(names)} parameters are at their bound of zero.")
     return Fit(
         title="Costs that leave the least gain from deviating",
@@ -151,4 +178,6 @@ def estimate(constant: ArrayLike, slopes: pd.DataFrame) -> Fit:
         _constant=a,
         _slopes=b,
         _units=units,
+        _scale=float(scale),
+        _nonnegative=nonnegative,
     )

@@ -30,7 +30,8 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
     """What domestic brands would lose without home bias, once Bertrand prices have responded.
 
     It covers the markets that have domestic brands and where every implied marginal cost lies
-    between zero and its price. Each row is a country's mean over those ``years``, in per cent.
+    between zero and its price, less any whose prices do not settle. Each row is a country's mean
+    over those ``years``, in per cent.
     Domestic cars lose their advantage; in ``profit, levelling up`` foreign cars gain it instead.
     Profits are variable profits net of VAT, and price changes are weighted by actual sales.
 
@@ -43,10 +44,18 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
     usable = sensible.groupby(markets).all() & everywhere["home"].groupby(markets).any()
     if not usable.any():
         raise NoSolutionError("Every market with domestic brands has an impossible marginal cost.")
-    actual = demand.in_markets(usable.index[usable])
-    fixed = actual.counterfactual(home=0)
-    settled = fixed.equilibrium(costs)
-    levelled = actual.counterfactual(home=1).equilibrium(costs)
+    kept = list(usable.index[usable])
+    while True:
+        actual = demand.in_markets(kept)
+        fixed = actual.counterfactual(home=0)
+        try:
+            settled = fixed.equilibrium(costs)
+            levelled = actual.counterfactual(home=1).equilibrium(costs)
+            break
+        except blp.UnsettledPricesError as error:
+            kept.remove(error.market)
+            if not kept:
+                raise
     cars = actual.products
     home = cars["home"]
 

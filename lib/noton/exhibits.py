@@ -22,6 +22,7 @@ __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "noton"
 _STARTS = 4
+_INSTRUMENTS = "segments"
 _HIS, _OURS = "his parameters", "our parameters"
 _FACTS = {
     "1.1": "Shares are taken in each country and year, and then averaged.",
@@ -58,7 +59,7 @@ def outputs(
 def each_exhibit(sample: Sample, economy: supply.Economy, effort: Effort) -> Iterator[Exhibit]:
     basis, demands = sample.basis, {_HIS: printed_demand(sample.frame)}
     if effort.shown:
-        demands[_OURS] = estimate_demand(sample.frame)
+        demands[_OURS] = estimate_demand(sample.frame, instruments=_INSTRUMENTS)
     yield from _facts(sample)
     yield from _estimates(sample, effort)
     yield from _predictions(demands, basis)
@@ -88,13 +89,18 @@ def _estimates(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
     for number, columns in tqdm(
         _comparisons.COLUMNS.items(), unit="table", disable=not effort.progress
     ):
-        literal = {name: fits.column(number, name, "as described", _STARTS) for name in columns}
-        comparison, note = _comparisons.estimates(number, literal), _estimates_note(number, literal)
+        ours = {name: fits.column(number, name, _INSTRUMENTS, _STARTS) for name in columns}
+        comparison, note = _comparisons.estimates(number, ours), _estimates_note(number, ours)
         yield Exhibit(
             [Score.compared(_CHAPTER, f"Table {number}", sample.basis, comparison, note)],
             {
                 file_name("table", number): partial(
-                    tables.estimates, number, sample, starts=starts, _fits=fits
+                    tables.estimates,
+                    number,
+                    sample,
+                    starts=starts,
+                    instruments=[_INSTRUMENTS],
+                    _fits=fits,
                 )
             },
         )
@@ -105,18 +111,21 @@ def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
     if "logit" in fits:
         logit = _comparisons.estimates(number, {"logit": fits["logit"]})
         parts.append(f"The logit column matches in {logit.cells_matched} of {logit.cells} cells.")
-    parts.append("His instruments could not be recovered; we use the literal reading of his text.")
+    comparison = _comparisons.estimates(number, fits)
+    parts.append(
+        "The instruments are sums within segments, which a search found. Close means within one "
+        "printed standard error; the largest gap is "
+        f"{(comparison.gaps / comparison.scales).max(axis=None):.2f} of one."
+    )
     column = "IV" if "IV" in fits else list(fits)[-1]
     fit, printed = fits[column], published.table(number)[column]
     prices = fit.params.index[fit.params.index.str.startswith("prices")]
     ours, his = (", ".join(f"{v:.2f}" for v in values[prices]) for values in (fit.params, printed))
     parts.append(f"Price, in the {column} column: {ours} (printed {his}).")
-    if fit.weakly_instrumented:
-        weakest = fit.first_stage["conditional F"].min()
-        parts.append(f"These instruments are weak: the lowest conditional F is {weakest:.1f}.")
+    parts.append(f"The lowest conditional F is {fit.first_stage['conditional F'].min():.0f}.")
     if stuck := [name for name, each in fits.items() if not each.converged]:
         parts.append(f"Not converged: {', '.join(stuck)}.")
-    return " ".join([*parts, "Objectives, t statistics and the sigmas' errors are not counted."])
+    return " ".join([*parts, "Standard errors and objectives are shown, and not counted."])
 
 
 def _predictions(demands: dict[str, blp.Demand], basis: Basis) -> Iterator[Exhibit]:

@@ -55,16 +55,17 @@ def estimates(
     columns: Sequence[str] | None = None,
     *,
     starts: int = 4,
+    instruments: Sequence[str] = ("as described", "differentiation"),
     _fits: _comparisons.Fits | None = None,
 ) -> Table:
-    """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under two sets of instruments."""
+    """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under each set of `instruments`."""
     title, printed = numbered_title(number, _ESTIMATES), published.table(number)
     made = _fits or _comparisons.Fits(sample.frame)
     values, errors, troubles = {}, {}, []
     for column in (
         [columns] if isinstance(columns, str) else columns or _comparisons.COLUMNS[number]
     ):
-        sets = ["ours"] if column == "logit" else ["as described", "differentiation"]
+        sets = ["ours"] if column == "logit" else instruments
         fits = {s: made.column(number, column, s, starts) for s in sets}
         values[column, "paper"], errors[column, "paper"] = printed[column], printed[f"{column} se"]
         for label, fit in fits.items():
@@ -116,7 +117,8 @@ def home_bias_value(demands: dict[str, blp.Demand], basis: Basis) -> Table:
     """`lib.noton.home_bias_value` for each of the named demand systems."""
     notes = [
         "Changes in per cent, averaged over the years in which every implied marginal cost is "
-        "between zero and its price. Profits are those on domestic brands, before fixed costs."
+        "between zero and its price, and prices settle. Profits are those on domestic brands, "
+        "before fixed costs."
     ]
     columns: dict[tuple[str, str], pd.Series] = {}
     for name, demand in demands.items():

@@ -21,11 +21,30 @@ def test_the_facts_match_in_every_cell(european_cars, number, cells):
     assert _comparisons.fact(number, european_cars.frame).cells_matched == cells
 
 
-@pytest.mark.parametrize(("number", "cells"), [("1.6", 10), ("1.7", 24)])
+@pytest.mark.parametrize(("number", "cells"), [("1.6", 5), ("1.7", 12)])
 def test_the_logit_columns_match_in_every_cell(european_cars, number, cells):
     fit = noton.estimate_demand(european_cars.frame, [], None, pooled=number == "1.6")
     comparison = _comparisons.estimates(number, {"logit": fit})
     assert (comparison.status, comparison.cells) == (Status.MATCHES, cells)
+    printed = published.table(number)["logit se"].dropna()
+    np.testing.assert_allclose(fit.std_errors[printed.index], printed, atol=0.005)
+
+
+def test_the_segment_instruments_give_what_the_search_did_not_see(european_cars):
+    fit = noton.estimate_demand(european_cars.frame, instruments="segments")
+    assert _comparisons.estimates("1.9", {"BLP": fit}).status == Status.CLOSE
+    assert abs(fit.params["sigma[prices]"]) == pytest.approx(0.71, abs=0.005)
+    assert fit.objective == pytest.approx(289.4, abs=0.05)
+    literal = noton.estimate_demand(european_cars.frame, instruments="as described")
+    assert _comparisons.estimates("1.9", {"BLP": literal}).status == Status.DIFFERS
+
+
+def test_a_market_whose_prices_do_not_settle_is_left_out(european_cars):
+    fit = noton.estimate_demand(european_cars.frame, instruments="segments")
+    with pytest.raises(blp.UnsettledPricesError, match="Italy 1976"):
+        noton.home_bias_value(fit.in_markets("Italy 1976"))
+    value = noton.home_bias_value(fit.in_markets(["Italy 1976", "France 1985"]))
+    assert value["years"].to_dict() == {"France": 1}
 
 
 @pytest.mark.parametrize(("number", "gap"), [("1.10", 0.05), ("1.12", 0.1), ("1.14", 0.03)])

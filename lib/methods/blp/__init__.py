@@ -4,7 +4,7 @@ Columns are named, and the objective is scaled, as in PyBLP (Conlon and Gortmake
 """
 
 from lib.methods.blp._agents import draw_agents
-from lib.methods.blp._demand import Demand
+from lib.methods.blp._demand import Demand, UnsettledPricesError
 from lib.methods.blp._estimation import estimate
 from lib.methods.blp._fit import Fit
 from lib.methods.blp._instruments import blp_instruments, differentiation_instruments
@@ -13,6 +13,7 @@ from lib.methods.blp._known import calibrate, simulate
 __all__ = [
     "Demand",
     "Fit",
+    "UnsettledPricesError",
     "blp_instruments",
     "calibrate",
     "differentiation_instruments",

@@ -5,9 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.sparse.linalg import lsqr
 
 from lib._arrays import Array
 from lib.methods.blp import _terms
+
+
+def _dummies(products: pd.DataFrame, column: str) -> sparse.csr_array:
+    rows = np.arange(len(products))
+    return sparse.csr_array((np.ones(len(rows)), (rows, _terms.codes(products, column))))
 
 
 class FixedEffects:
@@ -21,11 +27,7 @@ class FixedEffects:
 
     def __init__(self, products: pd.DataFrame, columns: Sequence[str]) -> None:
         n = len(products)
-        dummies = [
-            sparse.csr_array((np.ones(n), (np.arange(n), _terms.codes(products, name))))
-            for name in columns
-        ]
-        dummies.sort(key=lambda block: block.shape[1])
+        dummies = sorted((_dummies(products, name) for name in columns), key=lambda d: d.shape[1])
         empty = sparse.csr_array((n, 0))
         self._largest = dummies.pop() if dummies else empty
         self._means = (self._largest / self._largest.sum(axis=0)).T.tocsr() if columns else empty.T
@@ -47,3 +49,24 @@ class FixedEffects:
 
     def _demean(self, values: Array) -> Array:
         return values - self._largest @ (self._means @ values)
+
+
+def effects_of(
+    products: pd.DataFrame, absorbed: Sequence[str], column: str, total: Array
+) -> pd.Series:
+    """One column's part of the `total` of the fixed effects, by level, with the overall mean."""
+    if column not in absorbed:
+        raise ValueError(f"{column!r} is not absorbed. These are: {', '.join(absorbed) or 'none'}.")
+    own, others = _dummies(products, column), [name for name in absorbed if name != column]
+    gained = FixedEffects(products, absorbed).rank - FixedEffects(products, others).rank
+    if gained < own.shape[1] - 1:
+        raise ValueError(
+            f"The effects of {column!r} cannot be told from those of the other absorbed columns "
+            f"({', '.join(others)}). Absorb fewer, or ask for their sum."
+        )
+    dummies = sparse.hstack([own, *(_dummies(products, name) for name in others)], format="csr")
+    scale = np.sqrt(dummies.sum(axis=0))
+    scaled, *_ = lsqr(dummies / scale, total, atol=1e-15, btol=1e-15, iter_lim=10_000)
+    effects = (scaled / scale)[: own.shape[1]]
+    effects += np.mean(total - own @ effects)
+    return pd.Series(effects, pd.Index(pd.unique(products[column]), name=column), name="effect")

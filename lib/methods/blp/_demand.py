@@ -12,10 +12,17 @@ from pandas.api.types import is_list_like
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods.blp import _terms
+from lib.methods.blp._absorb import effects_of
 from lib.methods.blp._market import Market
 from lib.methods.blp._system import System
 
 _PRICE_TOLERANCE, _PRICE_ITERATIONS = 1e-11, 1000
+
+
+class UnsettledPricesError(NoSolutionError):
+    """No equilibrium was found in the `market`."""
+
+    market: Hashable = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -53,6 +60,17 @@ class Demand:
     @property
     def prices(self) -> pd.Series:
         return self._series(_terms.numbers(self._system.products, "prices"), "prices")
+
+    def absorbed_effects(self, column: str | None = None) -> pd.Series:
+        """The sum of each product's fixed effects, or those of one absorbed `column` by level.
+
+        The other columns' effects are then taken to average zero over the products.
+        """
+        system = self._system
+        total = system.delta - system.linear_part(system.products) - system.xi
+        if column is None:
+            return self._series(total, "absorbed effects")
+        return effects_of(system.products, system.absorbed, column, total)
 
     def counterfactual(self, *, xi: ArrayLike | None = None, **columns: ArrayLike) -> "Demand":
         """Demand after `xi` or columns of the products change, each to a number or one a product.
@@ -126,13 +144,15 @@ class Demand:
         system, marginal = self._system, self._numbers("costs", costs)
         firms = _terms.codes(system.products, "firm_ids")
         prices = self.prices.to_numpy(copy=True)
-        moving, runaway = list(range(len(system.markets.labels))), 1e6 * np.abs(prices).max()
+        moving, dearest = list(range(len(system.markets.labels))), np.abs(prices).max()
         for _ in range(_PRICE_ITERATIONS):
             for t in list(moving):
-                rows = system.rows(t)
+                rows, market = system.rows(t), system.market(t)
                 with np.errstate(all="ignore"):
-                    step = system.market(t).price_step(firms[rows], prices[rows] - marginal[rows])
-                if not np.abs(step).max() < runaway:
+                    step = market.price_step(firms[rows], prices[rows] - marginal[rows])
+                    # Only buyers who like high prices are left, so such a price climbs for ever.
+                    climbing = (prices[rows] > 100 * dearest) & (market.own_derivatives() > 0)
+                if climbing.any() or not np.abs(step).max() < 1e6 * dearest:
                     raise self._unsettled(t)
                 if np.abs(step).max() <= _PRICE_TOLERANCE * np.abs(prices[rows]).max():
                     moving.remove(t)
@@ -158,9 +178,11 @@ class Demand:
                 surplus[t] = market.weights @ (market.best_utilities / -alpha)
         return pd.Series(surplus, labels, name="consumer surplus")
 
-    def _unsettled(self, t: int) -> NoSolutionError:
+    def _unsettled(self, t: int) -> UnsettledPricesError:
         label = self._system.markets.labels[t]
-        return NoSolutionError(f"Prices do not settle at an equilibrium in market {label}.")
+        error = UnsettledPricesError(f"Prices do not settle at an equilibrium in market {label}.")
+        error.market = label
+        return error
 
     def _each(self, compute: Callable[[Market, np.ndarray], Array]) -> Array:
         system, result = self._system, np.empty(len(self._system.delta))

@@ -14,12 +14,13 @@ from lib.methods._gmm import inverse_root
 from lib.methods._parallel import one_blas_thread, repeat
 from lib.methods.blp import _moments, _terms
 from lib.methods.blp._absorb import FixedEffects
-from lib.methods.blp._fit import Fit, Solved, report
+from lib.methods.blp._fit import Fit
 from lib.methods.blp._markets import Markets, first_guess, invert, read_markets, read_shares
 from lib.methods.blp._moments import Criterion
+from lib.methods.blp._report import Solved, report
 from lib.methods.blp._search import Point, Search, minimise
 from lib.methods.blp._system import System
-from lib.methods.blp._tastes import LARGEST_RHO, read_tastes
+from lib.methods.blp._tastes import read_tastes
 
 _ERRORS = ("classical", "robust", "clustered")
 
@@ -46,6 +47,7 @@ def estimate(
     tolerance: float = 1e-8,
     inversion_tolerance: float = 1e-12,
     max_evaluations: int = 500,
+    max_rho: float = 0.99,
 ) -> Fit:
     """Estimate logit demand, with random coefficients and a nest if asked, by GMM.
 
@@ -76,6 +78,7 @@ def estimate(
             move utilities by one.
         inversion_tolerance: on the gap between observed and predicted log shares.
         max_evaluations: of the objective, in each search.
+        max_rho: the search keeps rho below this, and warns if it is stopped there.
 
     Raises:
         NoSolutionError: if the shares cannot be inverted at any start.
@@ -94,6 +97,10 @@ def estimate(
     products = _terms.table(products, "products")
     agents = None if agents is None else _terms.table(agents, "agents")
     tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
+    if not 0 < max_rho < 1:
+        raise ValueError(f"max_rho must lie between 0 and 1, not {max_rho}.")
+    if rho is not None and rho > max_rho:
+        raise ValueError(f"rho must lie between 0 and {max_rho}, which is max_rho; not {rho}.")
 
     with one_blas_thread():  # idle BLAS threads spin against the markets'
         markets = read_markets(products, agents, tastes)
@@ -112,7 +119,9 @@ def estimate(
         if clusters is not None and not clusters.any():
             raise ValueError("Clustered errors need more than one value of 'clustering_ids'.")
 
-        problem = _Problem(markets, shares, tolerance, inversion_tolerance, max_evaluations)
+        problem = _Problem(
+            markets, shares, tolerance, inversion_tolerance, max_evaluations, max_rho
+        )
         criterion = Criterion.weighted(design, np.eye(design.basis.shape[1]))
         attempts = _attempts(problem, criterion, starts, seed, jobs)
         searches = [_best(attempts)]
@@ -131,7 +140,7 @@ def estimate(
             products, markets, slopes, end.values, delta, markets.unsort(xi), prices, absorb
         )
         solved = Solved(system, design, criterion, covariance, clusters, searches, attempts)
-        return report(solved, errors, small_sample)
+        return report(solved, errors, small_sample, max_rho)
 
 
 def _roles(
@@ -174,10 +183,11 @@ class _Problem:
     tolerance: float
     inversion_tolerance: float
     max_evaluations: int
+    max_rho: float
 
     def evaluate(self, criterion: Criterion, values: Array, near: Point | None) -> Point:
-        if self.markets.tastes.split(values)[1] > LARGEST_RHO:
-            raise NoSolutionError(f"rho is above {LARGEST_RHO}.")
+        if self.markets.tastes.split(values)[1] > self.max_rho:
+            raise NoSolutionError(f"rho is above {self.max_rho}.")
         if near is None:
             guess = first_guess(self.markets, self.shares, values)
         else:
@@ -199,7 +209,8 @@ def _attempt(
     if stream.spawn_key[-1] > 0:
         rng = np.random.default_rng(stream)
         theta = tastes.split(start)[0] * rng.lognormal(size=len(tastes.traits))
-        start = np.append(theta, rng.uniform(0, 0.9, size=int(tastes.nested)))
+        rho = rng.uniform(0, min(0.9, problem.max_rho), size=int(tastes.nested))
+        start = np.append(theta, rho)
     try:
         return problem.search(criterion, start)
     except NoSolutionError as error:

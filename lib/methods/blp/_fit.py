@@ -1,24 +1,20 @@
-"""The result of an estimation: standard errors, tests, and what to be wary of."""
+"""The result of an estimation, and the questions that need its instruments or its covariance."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from lib._arrays import Array
-from lib._errors import NoSolutionError
-from lib.methods._gmm import inverse_root, sandwich
 from lib.methods._results import ChiSquared, Estimate
-from lib.methods.blp import _moments
+from lib.methods.blp import _moments, _terms
 from lib.methods.blp._demand import Demand
-from lib.methods.blp._search import Search
-from lib.methods.blp._system import System
-from lib.methods.blp._tastes import LARGEST_RHO
+from lib.methods.blp._markets import invert, read_shares
 
-_WEAK = 10  # the usual rule of thumb for a first-stage F
-_FEW_CLUSTERS = 30
-_FLAT = 1e4  # a standard error, in units of utility, beyond which none is reported
+_STEP = 1e-5  # of a numerical derivative, in standard errors
+Statistic = Callable[[Demand], "pd.Series | float"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,11 +41,120 @@ class Fit(Estimate, Demand):
     first_stage: pd.DataFrame
     starts: pd.DataFrame
     evaluations: int
+    _design: _moments.Design | None = None
 
     @property
     def weakly_instrumented(self) -> list[str]:
         """The endogenous terms whose conditional F is below 10."""
-        return _weak_terms(self.first_stage)
+        return _moments.weak_terms(self.first_stage)
+
+    def optimal_instruments(self, expected_prices: ArrayLike | None = None) -> pd.DataFrame:
+        """The expected derivatives of xi, to estimate again with, as the only excluded instruments.
+
+        There is a column ``optimal[name]`` for each endogenous term and non-linear parameter. As in
+        PyBLP's "approximate" method, they are taken at the expected prices with xi at zero.
+
+        Args:
+            expected_prices: by default, the fit of prices on the present instruments.
+        """
+        system, design, markets = self._system, self._own_design, self._system.markets
+
+        def fitted(values: Array) -> Array:
+            return markets.unsort(design.fitted(values[markets.order]))
+
+        if expected_prices is None:
+            expected_prices = fitted(self.prices.to_numpy())
+        world = self.counterfactual(xi=0, prices=expected_prices)
+        expected, columns = world._system, {}
+        for term in np.array(design.linear)[design.endogenous]:
+            (values,) = _terms.matrix(expected.products, [term])
+            is_price = _terms.sources(system.products, term) & set(system.prices)
+            columns[term] = values if is_price else fitted(values)
+        shares, delta = world.shares.to_numpy()[markets.order], expected.delta[markets.order]
+        _, slopes = invert(expected.markets, shares, system.values, delta, 1e-12)
+        columns |= dict(zip(markets.tastes.names, map(markets.unsort, slopes), strict=True))
+        return pd.DataFrame(columns, system.products.index).rename(columns="optimal[{}]".format)
+
+    def intervals(self, statistic: Statistic, level: float = 0.95) -> pd.DataFrame:
+        """The ``estimate``, ``std. error``, ``low`` and ``high`` of anything that demand implies.
+
+        It is the delta method, so it is as good as the standard errors, and no better when the
+        instruments are weak. At each trial of the parameters, the observed shares are fitted anew.
+
+        Args:
+            statistic: takes a `Demand`, and returns a number or a Series. For example
+                ``lambda demand: demand.own_elasticities().mean()``.
+        """
+        derived = self._derived(statistic, "")
+        return derived.summary().drop(columns="t").join(derived.conf_int(level))
+
+    def absorbed_coefficients(self, column: str, terms: Sequence[str]) -> Estimate:
+        """The coefficients of `terms` that are constant within each level of an absorbed `column`.
+
+        The levels' effects are regressed on the terms, of which ``"1"`` should be one. The errors
+        add the scatter of the levels about that regression to the error in the other parameters.
+        """
+        products, names = self._system.products, list(_terms.names(terms))
+        levels = self.absorbed_effects(column).index
+        values = pd.DataFrame(_terms.matrix(products, names).T, products[column], names)
+        by_level = values.groupby(level=0, observed=True)
+        if (varies := by_level.nunique().max() > 1).any():
+            raise ValueError(
+                f"{varies.idxmax()!r} varies within {column!r}: make it a linear term."
+            )
+        x = by_level.first().loc[levels].to_numpy()
+        solver = np.linalg.pinv(x)
+        leverage = np.einsum("lk,kl->l", x, solver)
+        if np.linalg.matrix_rank(x) < len(names) or leverage.max() > 1 - 1e-9:
+            raise ValueError(f"The terms are collinear, or too few levels of {column!r} have them.")
+
+        def regress(demand: Demand) -> pd.Series:
+            return pd.Series(solver @ demand.absorbed_effects(column).to_numpy(), names)
+
+        found = self._derived(regress, f"The effects of {column}, on what they absorb")
+        misses = self.absorbed_effects(column).to_numpy() - x @ found.params.to_numpy()
+        scatter = solver**2 @ (misses / (1 - leverage)) ** 2  # the jackknife's, or HC3
+        return replace(found, std_errors=np.sqrt(found.std_errors**2 + scatter), nobs=len(levels))
+
+    @property
+    def _own_design(self) -> _moments.Design:
+        if self._design is None:
+            raise ValueError("This result has no record of its instruments. Estimate it again.")
+        return self._design
+
+    def _at(self, params: Array) -> Demand:
+        """Demand at other parameters, with the mean utilities that give the observed shares."""
+        system, markets = self._system, self._system.markets
+        beta, values = np.split(params, [len(system.beta)])
+        shares = read_shares(system.products, markets)
+        delta, _ = invert(markets, shares, values, system.delta[markets.order], 1e-12)
+        xi = self._own_design.effects.remove(delta) - self._own_design.regressors @ beta
+        slopes, delta, xi = pd.Series(beta, system.beta.index), *map(markets.unsort, (delta, xi))
+        return Demand(_system=replace(system, beta=slopes, values=values, delta=delta, xi=xi))
+
+    def _derived(self, statistic: Statistic, title: str) -> Estimate:
+        if len(lost := self.params.index[~(self.std_errors > 0)]):
+            raise ValueError(
+                f"There is no interval, because {lost[0]} has no standard error. Estimate the "
+                "model without it, or with other instruments."
+            )
+        centre, errors = self.params.to_numpy(), self.std_errors.to_numpy()
+        values = pd.Series(statistic(self), dtype=float)
+
+        def change(step: Array) -> Array:
+            moved = pd.Series(statistic(self._at(centre + step)), dtype=float)
+            return (moved - values).reindex(values.index).to_numpy() / step.sum()
+
+        slopes = np.column_stack([change(step) for step in np.diag(_STEP * errors)])
+        variances = np.sum(slopes @ self.covariance.to_numpy() * slopes, axis=1)
+        return Estimate(
+            title=title,
+            params=values,
+            std_errors=pd.Series(np.sqrt(np.maximum(variances, 0)), values.index),
+            converged=self.converged,
+            nobs=self.nobs,
+            warnings=self.warnings,
+        )
 
     def _remarks(self) -> list[str]:
         state, *warnings = super()._remarks()
@@ -58,139 +163,3 @@ class Fit(Estimate, Demand):
                 f" Objective {self.objective:.2f}; over-identification {self.overidentification}."
             )
         return [state, *warnings]
-
-
-def _weak_terms(first_stage: pd.DataFrame) -> list[str]:
-    return list(first_stage.index[first_stage["conditional F"] < _WEAK])
-
-
-@dataclass(frozen=True, eq=False)
-class Solved:
-    """What the searches leave: one for each step, and the first step's `attempts`."""
-
-    system: System
-    design: _moments.Design
-    criterion: _moments.Criterion
-    moment_covariance: Array
-    clusters: np.ndarray | None
-    searches: list[Search]
-    attempts: list[Search | NoSolutionError]
-
-
-def report(solved: Solved, errors: str, small_sample: bool) -> Fit:
-    system, design, end = solved.system, solved.design, solved.searches[-1].end
-    tastes, nobs = system.markets.tastes, len(end.delta)
-    names = pd.Index([*design.linear, *tastes.names])
-    params = pd.Series(np.append(system.beta, end.values), names)
-    jacobian = design.basis.T @ np.column_stack([-design.regressors, end.slopes.T])
-    covariance = sandwich(jacobian, solved.criterion.root, solved.moment_covariance)
-    if small_sample:
-        covariance *= nobs / (nobs - len(names) - design.effects.rank)
-    # With symmetric nodes the objective is flat in a sigma of zero, and its variance is noise.
-    spread = np.sqrt(np.abs(np.diag(covariance)[len(system.beta) :])) / system.markets.units()
-    flat = len(system.beta) + np.flatnonzero(spread > _FLAT)
-    covariance[flat] = covariance[:, flat] = np.nan
-    std_errors = pd.Series(np.sqrt(np.maximum(np.diag(covariance), 0)), names)
-    first_stage = _moments.first_stage(design, errors, solved.clusters)
-
-    model = "nested logit" if tastes.nested else "logit"
-    model = f"Random-coefficients {model}" if tastes.traits else model.capitalize()
-    method = "one-step GMM" if len(solved.searches) == 1 else "two-step GMM"
-    if len(jacobian) == len(names) and not (design.endogenous.any() or tastes.names):
-        method = "least squares"
-    searches = [a for a in solved.attempts if isinstance(a, Search)] + solved.searches[1:]
-    return Fit(
-        _system=system,
-        title=f"{model}, by {method}, with {errors} errors",
-        params=params,
-        std_errors=std_errors,
-        converged=all(search.converged for search in solved.searches),
-        nobs=nobs,
-        warnings=(
-            *_search_warnings(solved),
-            *_data_warnings(solved),
-            *_model_warnings(solved, params, std_errors, first_stage),
-        ),
-        objective=end.objective,
-        gradient=pd.Series(end.gradient, tastes.names),
-        covariance=pd.DataFrame(covariance, names, names),
-        overidentification=_overidentification(solved, jacobian),
-        first_stage=first_stage,
-        starts=_starts(solved),
-        evaluations=sum(search.evaluations for search in searches),
-    )
-
-
-def _overidentification(solved: Solved, jacobian: Array) -> ChiSquared | None:
-    df = jacobian.shape[0] - jacobian.shape[1]
-    root = inverse_root(solved.moment_covariance)
-    if df == 0 or root is None:
-        return None
-    if len(solved.searches) == 2:
-        return ChiSquared(solved.searches[-1].end.objective, df)
-    xi = solved.system.xi[solved.system.markets.order]
-    moments = root @ (solved.design.basis.T @ xi)
-    adjustable, _ = np.linalg.qr(root @ jacobian)
-    return ChiSquared(float(np.sum((moments - adjustable @ (adjustable.T @ moments)) ** 2)), df)
-
-
-def _starts(solved: Solved) -> pd.DataFrame:
-    names = solved.system.markets.tastes.names
-    rows = [
-        [attempt.end.objective, attempt.converged, *attempt.end.values]
-        if isinstance(attempt, Search)
-        else [np.nan, False, *[np.nan] * len(names)]
-        for attempt in solved.attempts
-    ]
-    return pd.DataFrame(rows, columns=["objective", "converged", *names]).rename_axis("start")
-
-
-def _search_warnings(solved: Solved) -> Iterator[str]:
-    for step, search in enumerate(solved.searches, start=1):
-        if not search.converged:
-            yield (
-                f"The search of step {step} stopped short of a minimum, after {search.evaluations} "
-                "evaluations."
-            )
-    starts, kept = _starts(solved), solved.searches[0].end.objective
-    apart = (starts["objective"] - kept) / (1 + kept)
-    if failed := int((~starts["converged"]).sum()) * (len(starts) > 1):
-        lower = ", and one ended below the minimum that was kept" if apart.min() < -1e-6 else ""
-        yield f"{failed} of {len(starts)} starts did not converge{lower}."
-    if elsewhere := int((apart[starts["converged"]] > 1e-6).sum()):
-        yield f"{elsewhere} of {len(starts)} starts ended at a higher local minimum."
-
-
-def _data_warnings(solved: Solved) -> Iterator[str]:
-    system, moments = solved.system, len(solved.moment_covariance)
-    if not np.allclose(mass := system.markets.mass(), 1, atol=1e-4):
-        yield (
-            f"The agents' weights sum to {mass[np.abs(mass - 1).argmax()]:.4g} in some market, not "
-            "to one. That is right only for importance sampling."
-        )
-    if "nesting_ids" in system.products.columns and not system.markets.tastes.nested:
-        yield "The column 'nesting_ids' is not used, because rho was not given."
-    if not system.prices and not solved.design.endogenous.any():
-        yield "There is no column 'prices', so every term is taken to be exogenous."
-    clusters = np.inf if solved.clusters is None else solved.clusters.max() + 1
-    if clusters < max(_FEW_CLUSTERS, moments + 1):
-        yield f"{clusters} clusters are too few for reliable errors and tests of {moments} moments."
-
-
-def _model_warnings(
-    solved: Solved, params: pd.Series, std_errors: pd.Series, first_stage: pd.DataFrame
-) -> Iterator[str]:
-    markets = solved.system.markets
-    if weak := _weak_terms(first_stage):
-        yield f"The instruments are weak (conditional F below {_WEAK}) for {', '.join(weak)}."
-    if len(lost := std_errors[std_errors.isna()]):
-        yield f"No standard error for {', '.join(lost.index)}: the moments are flat there."
-    if vague := [n for n in markets.tastes.names if abs(params[n]) < std_errors[n]]:
-        yield f"Within one standard error of zero: {', '.join(vague)}."
-    rho = markets.tastes.split(solved.system.values)[1]
-    if not 0 <= rho < LARGEST_RHO - 1e-6:
-        yield f"rho is {rho:.3f}. Utility maximisation needs it to be at least 0 and below 1."
-    mean_slope, slopes = solved.system.price_slopes
-    theta = markets.tastes.split(solved.system.values)[0]
-    if rising := int((mean_slope + theta @ (slopes * markets.mean_traits()) > 0).sum()):
-        yield f"The average agent prefers a higher price for {rising} of the products."

@@ -14,6 +14,7 @@ from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._kernels import Codes
 
 _DEPENDENT = 1e-9  # the share of a column's length that must be left, once others are removed
+WEAK = 10  # the usual rule of thumb for a first-stage F
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,11 @@ class Design:
     basis: Array
     endogenous: np.ndarray
     effects: FixedEffects
+
+    def fitted(self, values: Array) -> Array:
+        """What the instruments and the fixed effects predict of each column of `values`."""
+        within = self.effects.remove(values)
+        return values - within + self.basis @ (self.basis.T @ within)
 
 
 def read_design(
@@ -141,3 +147,7 @@ def first_stage(design: Design, errors: str, clusters: Codes | None) -> pd.DataF
         rows.append([explained, f_statistic(unit, len(fitted)), conditional])
     index = pd.Index(design.linear, dtype=str)[design.endogenous]
     return pd.DataFrame(rows, index, ["partial R²", "F", "conditional F"], dtype=float)
+
+
+def weak_terms(first_stage: pd.DataFrame) -> list[str]:
+    return list(first_stage.index[first_stage["conditional F"] < WEAK])

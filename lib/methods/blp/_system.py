@@ -41,7 +41,10 @@ class System:
         if "prices" in columns:
             groups = [name for name in self.prices if name not in columns]
             products[groups] = (products[groups] != 0).mul(products["prices"], axis=0)
-        shift = self.linear_part(products) - self.linear_part(self.products) + xi - self.xi
+        moved = {*columns, "xi", *(self.prices if "prices" in columns else ())}
+        terms = [term for term in self.beta.index if _terms.sources(products, term) & moved]
+        change = _terms.matrix(products, terms) - _terms.matrix(self.products, terms)
+        shift = self.beta[terms].to_numpy() @ change + xi - self.xi
         markets = self.markets.with_products(products)
         return replace(self, products=products, markets=markets, delta=self.delta + shift, xi=xi)
 

@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 from lib._arrays import Array
 from lib.methods.blp import _terms
 
-LARGEST_RHO = 0.99
-
 
 @dataclass(frozen=True, eq=False)
 class Tastes:
@@ -61,8 +59,8 @@ def read_tastes(
     _check("pi", shifts, shape, "a row a random term and a column a demographic")
     if rho is not None and np.ndim(rho):
         raise ValueError("rho must be one number: all nests share it.")
-    if rho is not None and not 0 <= rho <= LARGEST_RHO:
-        raise ValueError(f"rho must lie between 0 and {LARGEST_RHO}, not {rho}.")
+    if rho is not None and not 0 <= rho < 1:
+        raise ValueError(f"rho must lie between 0 and 1, not {rho}.")
 
     enough = agents is not None and f"nodes{len(random) - 1}" in agents.columns
     node = np.cumsum(root.any(axis=0) | enough) - 1

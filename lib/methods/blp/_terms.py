@@ -41,22 +41,33 @@ def place(frame: pd.DataFrame, bad: np.ndarray) -> str:
     return f"row {frame.index[row]}{market}{others}"
 
 
-def column(frame: pd.DataFrame, name: str) -> pd.Series:
-    """A column that exists once, and has no missing value."""
+def _only(frame: pd.DataFrame, name: str) -> pd.Series:
     if name not in frame.columns:
         known = ", ".join(map(str, frame.columns[:40]))
         raise ValueError(f"There is no column {name!r}. The columns are: {known}.")
     values = frame[name]
     if values.ndim > 1:
         raise ValueError(f"There are {values.shape[1]} columns named {name!r}.")
-    if (missing := values.isna().to_numpy()).any():
+    return values
+
+
+def _refuse_missing(frame: pd.DataFrame, name: str, missing: np.ndarray) -> None:
+    if missing.any():
         raise ValueError(f"{name!r} is missing in {place(frame, missing)}.")
+
+
+def column(frame: pd.DataFrame, name: str) -> pd.Series:
+    """A column that exists once, and has no missing value."""
+    values = _only(frame, name)
+    _refuse_missing(frame, name, pd.isna(values.array))
     return values
 
 
 def codes(frame: pd.DataFrame, name: str) -> np.ndarray:
     """A column of labels, as whole numbers from zero."""
-    return np.asarray(pd.factorize(column(frame, name))[0], dtype=np.int64)
+    found = np.asarray(pd.factorize(_only(frame, name))[0], dtype=np.int64)
+    _refuse_missing(frame, name, found < 0)
+    return found
 
 
 def numbers(frame: pd.DataFrame, name: str) -> Array:
@@ -113,8 +124,11 @@ def matrix(frame: pd.DataFrame, terms: Sequence[str]) -> Array:
 
 def price_slopes(frame: pd.DataFrame, terms: Sequence[str], prices: Sequence[str]) -> Array:
     """Each term's derivative in the product's own price, exactly, by a complex step."""
-    rows = [_evaluate(frame, term, prices).imag / _STEP for term in terms]
-    return np.array(rows).reshape(len(terms), len(frame))
+    slopes = np.zeros((len(terms), len(frame)))
+    for row, term in enumerate(terms):
+        if sources(frame, term) & set(prices):
+            slopes[row] = _evaluate(frame, term, prices).imag / _STEP
+    return slopes
 
 
 def price_columns(frame: pd.DataFrame, terms: Sequence[str]) -> tuple[str, ...]:

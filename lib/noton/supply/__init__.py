@@ -8,6 +8,7 @@ from lib.noton.supply._costs import CostEstimates, estimate_costs
 from lib.noton.supply._exporter import Band, Exporter, estimate_exporter, observed_band
 from lib.noton.supply._forward import KINDS, Simulation, simulate_values
 from lib.noton.supply._game import Game, first_stage
+from lib.noton.supply._inaction import InactionBand, inaction_band
 from lib.noton.supply._policy import Rules, fit_rules
 from lib.noton.supply._responses import responses
 from lib.noton.supply._sample import Economy, load_sample
@@ -22,6 +23,7 @@ __all__ = [
     "Economy",
     "Exporter",
     "Game",
+    "InactionBand",
     "RateProcess",
     "Rules",
     "Simulation",
@@ -33,6 +35,7 @@ __all__ = [
     "fit_rates",
     "fit_rules",
     "fit_transitions",
+    "inaction_band",
     "load_sample",
     "newcomers",
     "observed_band",

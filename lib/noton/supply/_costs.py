@@ -89,12 +89,12 @@ class CostEstimates:
     def markups(self) -> pd.DataFrame:
         """Table 2.13: net price less marginal cost, in per cent of net price.
 
-        The paper drops markups above 100%. Ours cannot be, and we drop those below -100%, which
-        are counted in ``dropped``.
+        The paper drops markups above 100%. We also drop those below -100%, and count both kinds in
+        ``dropped``.
         """
         markup, producers = 100 * self.cars["markup"], self.cars["producer"]
-        kept = markup.where(markup >= -100).groupby(producers, sort=False)
-        dropped = (markup < -100).groupby(producers, sort=False).sum()
+        kept = markup.where(markup.abs() <= 100).groupby(producers, sort=False)
+        dropped = (markup.abs() > 100).groupby(producers, sort=False).sum()
         return pd.DataFrame({"mean": kept.mean(), "sd": kept.std(), "dropped": dropped})
 
     def ranges(self, part: str, tolerance: float = 0.1) -> pd.DataFrame:
@@ -140,14 +140,16 @@ def estimate_costs(
     *,
     kinds: Sequence[str] = KINDS,
     model_effect: str = "quadratic",
+    nonnegative: bool = True,
 ) -> CostEstimates:
-    """Minimise (2.16) for each producer, with no cost allowed to be negative.
+    """Minimise (2.16) for each producer.
 
     Args:
         adjustment: ``"absolute"`` for the cost (2.5), or ``"log"`` for (2.6) and Appendix G.
         kinds: use only the simulated deviations of these kinds.
         model_effect: each car's own parameter multiplies squared sales, as (2.21) prints it, or
             with ``"linear"`` it is a marginal cost, as the text's "fixed effect" suggests.
+        nonnegative: False lets parameters be negative, as footnote 31 implies that his could be.
     """
     if adjustment not in ("absolute", "log"):
         raise ValueError(f"adjustment must be 'absolute' or 'log', not {adjustment!r}.")
@@ -165,7 +167,9 @@ def estimate_costs(
             lost.append(-more[:, :, 0].sum(axis=1))
             extra.append(_terms(play, more, adjustment, model_effect))
             terms.append(_in_1985(play, adjustment, model_effect))
-        fit = moment_inequalities.estimate(np.concatenate(lost), pd.concat(extra).fillna(0))
+        fit = moment_inequalities.estimate(
+            np.concatenate(lost), pd.concat(extra).fillna(0), nonnegative=nonnegative
+        )
         fits[producer], totals[producer] = fit, pd.concat(terms).fillna(0).loc["total"]
         cars += [_cars(*each, fit.params) for each in zip(plays.values(), terms, strict=True)]
     if not fits:

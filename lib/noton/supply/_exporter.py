@@ -8,7 +8,7 @@ import pandas as pd
 
 from lib._arrays import Array, Indices
 from lib.methods import moment_inequalities
-from lib.noton.supply._forward import KINDS, check_kinds
+from lib.noton.supply._forward import KINDS, check_deviations
 
 _STATES, _PRICES = 21, 801
 
@@ -139,6 +139,7 @@ def estimate_exporter(
     kinds: Sequence[str] = KINDS,
     deviations: int = 80,
     paths: int = 2000,
+    noise: float = 0.01,
     seed: int = 0,
 ) -> moment_inequalities.Fit:
     """Both stages on a history from `Band.play`, for ``local``, ``destination`` and ``psi``.
@@ -146,7 +147,7 @@ def estimate_exporter(
     A deviation adds ``noise`` to the price, or to the band a ``shift``, a change of slope
     (``scale``) or a change of width (``smooth``).
     """
-    check_kinds(kinds)
+    check_deviations(kinds, noise)
     band, rng, years = observed_band(history), np.random.default_rng(seed), 60
     states = band.draw_states(
         years, rng.choice(band.rates.searchsorted(history["rate"]), paths), rng
@@ -170,7 +171,7 @@ def estimate_exporter(
         move = size * {"shift": 1, "scale": band.rates / band.rates.std()}.get(kind, 0)
         widen = np.maximum(size * (kind == "smooth"), (band.lower - band.upper) / 2)
         other = Band(band.rates, band.chances, band.lower + move - widen, band.upper + move + widen)
-        noise = 0.01 * rng.normal(size=years) if kind == "noise" else None
-        rows.append(terms(other.follow(states, noise, start)) - policy)
+        jolts = noise * rng.normal(size=years) if kind == "noise" else None
+        rows.append(terms(other.follow(states, jolts, start)) - policy)
     more = pd.DataFrame(rows, columns=["revenue", "local", "destination", "psi"])
     return moment_inequalities.estimate(-more["revenue"], more.drop(columns="revenue"))

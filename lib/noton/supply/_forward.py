@@ -10,14 +10,16 @@ import pandas as pd
 from lib._arrays import Array
 from lib.methods._parallel import spread
 from lib.noton.supply import _kernels
-from lib.noton.supply._cars import HOMES, PRODUCERS, YEAR, plant_for
+from lib.noton.supply._cars import PRODUCERS, YEAR, plant_for
 from lib.noton.supply._game import Game, Market, States
 
 KINDS = ("noise", "shift", "scale", "smooth")
 _FEWEST_MODELS = 30  # the paper could not use Britain's 20
 
 
-def check_kinds(kinds: Sequence[str]) -> None:
+def check_deviations(kinds: Sequence[str], noise: float) -> None:
+    if not 0 < noise <= 0.5:
+        raise ValueError(f"noise is in log points, above 0 and at most 0.5; not {noise}.")
     if not kinds or set(kinds) - set(KINDS):
         raise ValueError(f"kinds must be a list of some of {', '.join(KINDS)}, not {kinds!r}.")
 
@@ -44,12 +46,13 @@ def draw_deviations(
     cars: int,
     inertia: float,
     rng: np.random.Generator,
+    noise: float = 0.01,
 ) -> Deviations:
     """The rule itself, and then `count` deviations that take `kinds` in turn.
 
-    Each moves a random half of the cars. ``noise`` is the paper's white noise, of 1%; ``shift``
-    moves prices for good, by about 5%; ``scale`` changes long-run pass-through by about 0.2; and
-    ``smooth`` holds back, or adds, about a fifth of each change.
+    Each moves a random half of the cars. ``noise`` is the paper's white noise, of that size;
+    ``shift`` moves prices for good, by about 5%; ``scale`` changes long-run pass-through by about
+    0.2; and ``smooth`` holds back, or adds, about a fifth of each change.
     """
     names = ["policy", *(kinds[n % len(kinds)] for n in range(count))]
     schedules, feedbacks = np.zeros((count + 1, years, cars)), np.zeros((count + 1, 3, cars))
@@ -57,7 +60,7 @@ def draw_deviations(
         chosen = rng.random(cars) < 0.5
         chosen[rng.integers(cars)] = True
         if kind == "noise":
-            schedules[n] = 0.01 * rng.normal(size=(years, cars)) * chosen
+            schedules[n] = noise * rng.normal(size=(years, cars)) * chosen
         elif kind == "shift":
             schedules[n] = 0.05 * (1 - inertia) * rng.normal(size=cars) * chosen
         elif kind == "scale":
@@ -73,6 +76,7 @@ class Play:
 
     Attributes:
         net_prices: of its cars in 1985, without tax.
+        currency: the country in whose money it counts profits.
     """
 
     market: Market
@@ -80,6 +84,7 @@ class Play:
     net_prices: Array
     discount: float
     deviations: Deviations
+    currency: str
 
     def inputs(self, states: States) -> tuple[Array, Array, Array, Array]:
         """The first four arguments of `_kernels.payoffs`, for all paths. The series are the rule's
@@ -94,7 +99,8 @@ class Play:
                 for year, y in zip(logs, income, strict=True)
             ]
         )
-        plant, home = plant_for(self.producer, name), states["rate", HOMES[self.producer]]
+        plant = plant_for(self.producer, name)
+        home = 0.0 if self.currency == "USA" else states["rate", self.currency]  # for a dollar
         money, plant_money = (np.exp(home - states["rate", country]) for country in (name, plant))
         local_pay = money * np.exp(states["wage", name]) * (plant != name)
         pay = plant_money * np.exp(states["wage", plant]), local_pay
@@ -145,11 +151,23 @@ def _net_prices(game: Game, producer: str) -> dict[str, Array]:
     return {name: each / unit for name, each in prices.items()}
 
 
-def plan(game: Game, kinds: Sequence[str], deviations: int, years: int, seed: int) -> Simulation:
+def plan(
+    game: Game,
+    kinds: Sequence[str],
+    deviations: int,
+    years: int,
+    seed: int,
+    noise: float = 0.01,
+    producers: Sequence[str] = PRODUCERS,
+) -> Simulation:
     """A simulation with no values yet."""
-    check_kinds(kinds)
+    check_deviations(kinds, noise)
+    if not producers or set(producers) - set(PRODUCERS):
+        raise ValueError(f"producers must list some of {', '.join(PRODUCERS)}; not {producers!r}.")
     result = Simulation({}, {}, {})
     for number, producer in enumerate(PRODUCERS):
+        if producer not in producers:
+            continue
         prices, rng = _net_prices(game, producer), np.random.default_rng([seed, 1 + number])
         if (models := sum(map(len, prices.values()))) < _FEWEST_MODELS:
             result.skipped[producer] = f"Too few models: {models}, and {_FEWEST_MODELS} are needed."
@@ -157,10 +175,10 @@ def plan(game: Game, kinds: Sequence[str], deviations: int, years: int, seed: in
         for name, net in prices.items():
             market, count = game.markets[name], -(-deviations // len(prices))
             drawn = draw_deviations(
-                kinds, count, years, len(net), market.rules[producer].inertia[0], rng
+                kinds, count, years, len(net), market.rules[producer].inertia[0], rng, noise
             )
             result.plays[producer, name] = Play(
-                market, producer, net, game.discounts[producer], drawn
+                market, producer, net, game.discounts[producer], drawn, game.currency(producer)
             )
     return result
 
@@ -172,6 +190,8 @@ def simulate_values(
     years: int = 40,
     deviations: int = 800,
     kinds: Sequence[str] = KINDS,
+    noise: float = 0.01,
+    producers: Sequence[str] = PRODUCERS,
     seed: int = 0,
     jobs: int = 1,
     progress: bool = False,
@@ -182,10 +202,12 @@ def simulate_values(
         deviations: for each producer, shared among its markets. Each changes one market's rule;
             profits add over markets, so nothing is lost by that.
         kinds: of deviation, among ``noise``, ``shift``, ``scale`` and ``smooth``.
+        noise: the standard deviation of that kind, in log prices. The paper does not give it.
+        producers: those whose values are wanted. The others still play.
     """
     if min(paths, years, deviations) < 1:
         raise ValueError("paths, years and deviations must each be at least 1.")
-    result = plan(game, kinds, deviations, years, seed)
+    result = plan(game, kinds, deviations, years, seed, noise, producers)
     task = partial(Play.values, states=game.transitions.simulate(paths, years, seed))
     values = spread(task, list(result.plays.values()), jobs=jobs, progress=progress, unit="rule")
     result.values.update(zip(result.plays, values, strict=True))

@@ -80,6 +80,7 @@ class Game:
 
     Attributes:
         discounts: each producer's yearly factor: 5% real, plus its country's mean inflation.
+        dollars: whether American makers count profits in dollars, and not in marks.
     """
 
     economy: Economy
@@ -87,6 +88,11 @@ class Game:
     rules: Rules
     markets: dict[str, Market]
     discounts: dict[str, float]
+    dollars: bool = False
+
+    def currency(self, producer: str) -> str:
+        """The country in whose money the producer counts its profits."""
+        return "USA" if self.dollars and producer == "American" else HOMES[producer]
 
     def price_ratios(self, paths: int = 1000, years: int = 40, seed: int = 0) -> pd.DataFrame:
         """The extremes and the final median of price over income, as multiples of 1985's."""
@@ -127,6 +133,8 @@ def first_stage(
     demand: pd.Series | None = None,
     *,
     aggregation: str = "appendix",
+    each_car: bool = False,
+    dollars: bool = False,
     draws: int = 0,
     seed: int = 0,
 ) -> Game:
@@ -136,6 +144,9 @@ def first_stage(
         demand: ``prices:Belgium``, ... and ``sigma[prices]``, such as the ``params`` of
             `lib.noton.estimate_demand`. By default those of Table 1.9.
         aggregation: as for `RateProcess.yearly`.
+        each_car: as for `fit_rules`.
+        dollars: count American makers' profits in dollars, as footnote 4 implies. The dollar's
+            inflation is taken as Germany's plus its mean fall against the mark.
         draws, seed: of the rules' bootstrap, which `responses` turns into bands.
     """
     demand = published.table("1.9")["BLP"] if demand is None else demand
@@ -144,7 +155,7 @@ def first_stage(
     cars, sigma = economy.frame, abs(demand.get("sigma[prices]", 0.0))
     transitions, rules = (
         fit_transitions(economy, aggregation),
-        fit_rules(economy, draws=draws, seed=seed),
+        fit_rules(economy, each_car=each_car, draws=draws, seed=seed),
     )
     markets = {
         name: _market(name, rows, rules, demand[f"prices:{name}"], sigma)
@@ -156,4 +167,6 @@ def first_stage(
         index = levels[home]
         inflation = (index.iloc[-1] / index.iloc[0]) ** (1 / np.ptp(index.index))
         discounts[producer] = float(1 / ((1 + _REAL_RATE) * inflation))
-    return Game(economy, transitions, rules, markets, discounts)
+    if dollars:
+        discounts["American"] *= np.exp(economy.states()["rate", "Germany"].diff().mean())
+    return Game(economy, transitions, rules, markets, discounts, dollars)

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import nnls
 
 from lib._arrays import Array
 from lib.methods._parallel import spread
@@ -30,7 +31,8 @@ class Rule:
         cars: its cars of 1985.
         coefficients: the estimates in row 0, and then a row for each bootstrap draw.
         imposed: the pass-throughs that had to be held at 0 or 1, such as ``{"wage": 0}``,
-            and ``"square"`` if the squared exchange rate was dropped.
+            and ``"square"`` if the squared exchange rate was dropped. Where each car is bounded,
+            it is those for which some car is at a bound.
     """
 
     cars: pd.DataFrame
@@ -118,10 +120,37 @@ def _fit(gram: Array, moments: Array, restrict: bool) -> tuple[Array, dict[str, 
         imposed |= faults
 
 
+def _bounds(traits: Array, size: int) -> tuple[Array, list[tuple[str, int]]]:
+    """Rows for which ``row @ b + bound >= 0`` keeps each car's pass-through from 0 to 1."""
+    unit, rows, labels = np.eye(size), [], []
+    for name, reach in [("exchange rate", _REACH), ("exchange rate", -_REACH), ("wage", 0)]:
+        at_once = traits @ unit[_TERMS[name]] + 2 * reach * unit[_SQUARE]
+        rows += [at_once, -at_once - unit[_LAG]]
+        labels += [(name, 0)] * len(traits) + [(name, 1)] * len(traits)
+    return np.vstack(rows), labels
+
+
+def _fit_each_car(
+    gram: Array, moments: Array, rows: Array, labels: list[tuple[str, int]]
+) -> tuple[Array, dict[str, int]]:
+    """Least squares within `_bounds`, by Lawson and Hanson's reduction to non-negative ones."""
+    root = np.linalg.inv(np.linalg.cholesky(gram + 1e-9 * np.eye(len(gram)))).T
+    free = root @ (root.T @ moments)
+    shortfall = -(rows @ free) - [bound for _, bound in labels]
+    if shortfall.max(initial=0) <= 0:
+        return free, {}
+    system, target = np.vstack([(rows @ root).T, shortfall]), np.eye(len(gram) + 1)[-1]
+    pressures, _ = nnls(system, target, maxiter=100 * len(rows))
+    miss = system @ pressures - target
+    binding = dict(label for label, pressure in zip(labels, pressures, strict=True) if pressure)
+    return free - root @ miss[:-1] / miss[-1], binding
+
+
 def _rule(
     cars: pd.DataFrame,
     states: pd.DataFrame,
     restrict: bool,
+    each_car: bool,
     effects: list[str],
     counts: Array,
 ) -> Rule:
@@ -142,11 +171,15 @@ def _rule(
 
     by_year = states.index.to_numpy()[:, None] == cars["year"].to_numpy()
     grams, moments = (by_year[:, None] * x.T) @ x, by_year @ (x * (price - centre)[:, None])
-    fits = [_fit(np.tensordot(n, grams, 1), n @ moments, restrict) for n in counts]
+    kept = (cars["year"] == YEAR).to_numpy()
+    fit = partial(_fit, restrict=restrict)
+    if restrict and each_car:
+        rows, labels = _bounds(traits[kept], x.shape[1])
+        fit = partial(_fit_each_car, rows=rows, labels=labels)
+    fits = [fit(np.tensordot(n, grams, 1), n @ moments) for n in counts]
     b = np.array([each for each, _ in fits])
     r_squared = 1 - np.var(price - x @ b[0]) / np.var(price)
     b[:, _LEVEL.start] += (1 - b[:, _LAG]) * centre
-    kept = (cars["year"] == YEAR).to_numpy()
     return Rule(cars[kept], b, fits[0][1], len(cars), float(r_squared), traits[kept], levels[kept])
 
 
@@ -154,6 +187,7 @@ def fit_rules(
     economy: Economy,
     *,
     restrict: bool = True,
+    each_car: bool = False,
     effects: Sequence[str] = ("firm_ids", "segment"),
     draws: int = 0,
     seed: int = 0,
@@ -165,6 +199,8 @@ def fit_rules(
             holding a long-run pass-through below 0 at 0, and one above 1 at 1. First the squared
             exchange rate is dropped, if it takes pass-through out of that range within 30% of the
             rate of 1985.
+        each_car: apply that rule to every car of 1985, at every rate within those 30%, and not just
+            to the average car. The squared exchange rate then always stays.
         effects: the columns whose values get dummies.
         draws: of a bootstrap that resamples whole years, since exchange rates and wages vary only
             by year. All the rules share each draw.
@@ -183,7 +219,14 @@ def fit_rules(
             result.skipped[pair] = f"Too few cars: {len(cars)}, and {_FEWEST} are needed."
         else:
             groups[pair] = cars
-    task = partial(_rule, states=states, restrict=restrict, effects=list(effects), counts=counts)
+    task = partial(
+        _rule,
+        states=states,
+        restrict=restrict,
+        each_car=each_car,
+        effects=list(effects),
+        counts=counts,
+    )
     for pair, rule in zip(groups, spread(task, list(groups.values())), strict=True):
         if abs(rule.inertia[0]) < 1:
             result.rules[pair] = rule

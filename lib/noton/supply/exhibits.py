@@ -16,15 +16,15 @@ from lib.noton.supply._costs import CostEstimates, estimate_costs
 from lib.noton.supply._forward import Simulation, simulate_values
 from lib.noton.supply._game import Game, first_stage
 from lib.noton.supply._responses import responses
-from lib.noton.supply._sample import Economy
+from lib.noton.supply._sample import Economy, load_sample
 from lib.scorecard import Score
 
-__all__ = ["outputs", "scores"]
+__all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "noton"
-_DEVIATIONS = 800
+_PATHS, _DEVIATIONS, _DRAWS = 128, 400, 200
 _FACTS = {
-    "2.2": "The split of Others among countries differs, and the last row inherits that.",
+    "2.2": "The row of Others counts cars by their makers' country, not by market.",
     "2.3": "Shares of sales are taken in each country and year, and then averaged.",
     "2.7": "Cars built at home, whose lineage the same firm sold in that segment the year before.",
     "2.9": "The same sample, in 1985.",
@@ -44,6 +44,10 @@ _ABROAD |= {f"E.{n}": ("wage", country) for n, country in enumerate(_MAKERS, 1)}
 _AT_HOME = {"2.7": "France"} | {f"C.{n}": country for n, country in enumerate(COUNTRIES, 1)}
 
 
+def load_samples() -> tuple[Economy]:
+    return (load_sample(),)
+
+
 def scores(sample: Economy) -> list[Score]:
     """A verdict on every table and figure of chapter 2 and of Appendices B to G."""
     return all_scores(each_exhibit(sample, Effort(shown=False)))
@@ -52,27 +56,27 @@ def scores(sample: Economy) -> list[Score]:
 def outputs(
     sample: Economy, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` takes 4,000 deviations a producer, not 800."""
+    """Every table and figure, by file name. `full` takes the paper's 1,000 paths and draws."""
     files = all_files(_in_any_order(sample, Effort(full=full, progress=progress)))
     return {name.lower(): file for name, file in files.items()}
 
 
 def each_exhibit(sample: Economy, effort: Effort) -> Iterator[Exhibit]:
     """In the order of the thesis, under names that are safe for files."""
-    exhibits = list(_in_any_order(sample, effort))
-    yield Exhibit(sorted(all_scores(exhibits), key=_in_order))
-    for exhibit in exhibits:
-        yield Exhibit(files={file_name(name.lower()): f for name, f in exhibit.files.items()})
+    for exhibit in sorted(_in_any_order(sample, effort), key=_in_order):
+        files = {file_name(name.lower()): file for name, file in exhibit.files.items()}
+        yield Exhibit(exhibit.scores, files)
 
 
-def _in_order(score: Score) -> tuple[str, bool, int]:
-    kind, number = score.exhibit.split()
+def _in_order(exhibit: Exhibit) -> tuple[str, bool, int]:
+    kind, number = (exhibit.scores[0].exhibit if exhibit.scores else "Table Z.0").split()
     part, _, place = number.partition(".")
     return part, kind == "Figure", int(place)
 
 
 def _in_any_order(sample: Economy, effort: Effort) -> Iterator[Exhibit]:
-    game = first_stage(sample, draws=1000 if effort.shown else 0)  # for the figures' bands
+    draws = (1000 if effort.full else _DRAWS) * effort.shown  # for the figures' bands
+    game = first_stage(sample, each_car=True, dollars=True, draws=draws)
     yield from _facts(sample)
     yield from _first_stage(game)
     yield from _responses(game)
@@ -143,35 +147,38 @@ def _responses(game: Game) -> Iterator[Exhibit]:
 
 
 def _second_stage(game: Game, effort: Effort) -> Iterator[Exhibit]:
-    """The scores stand on the paper's number of deviations, even in a full run."""
-    sample, size = game.economy, 4000 if effort.full else _DEVIATIONS
-    note = f"{_WAGES} His white noise leaves these costs unbounded, so we add other deviations."
+    """The scores stand on the smaller simulation, even in a full run."""
+    sample, small = game.economy, (_PATHS, _DEVIATIONS)
+    size = (1000, 4000) if effort.full else small
+    note = (
+        "On his kind of deviation, white noise, with signs left free. He does not give the size of "
+        "the noise, which decides the result; ours is 1%. Our wages are not his."
+    )
 
     @cache
-    def simulation(deviations: int) -> Simulation:
+    def simulation(paths: int, deviations: int) -> Simulation:
         options: dict = {"jobs": effort.jobs, "progress": effort.progress}
-        return simulate_values(game, deviations=deviations, **options)
+        return simulate_values(game, paths=paths, deviations=deviations, kinds=["noise"], **options)
 
     @cache
-    def costs(adjustment: str, deviations: int) -> CostEstimates:
-        return estimate_costs(simulation(deviations), adjustment)
+    def costs(adjustment: str, size: tuple[int, int], nonnegative: bool = False) -> CostEstimates:
+        return estimate_costs(simulation(*size), adjustment, nonnegative=nonnegative)
 
     def ranges(adjustment: str) -> Table:
-        parts = {p: costs(adjustment, size).ranges(p) for p in ("destination", "adjustment")}
-        title = "Shares of export costs that fit about as well"
+        parts = {p: costs(adjustment, size, True).ranges(p) for p in ("destination", "adjustment")}
+        title = "Shares of export costs that fit about as well, with no cost negative"
         return Table(pd.concat(parts, axis=1), title, (sample.basis, sample.macro_basis))
 
-    def white_noise_only() -> Table:
-        estimates = estimate_costs(simulation(size), kinds=["noise"])
-        return tables.second_stage("2.10", estimates, sample)
+    def none_negative() -> Table:
+        return tables.second_stage("2.10", costs("absolute", size, True), sample)
 
     for adjustment, numbers in _comparisons.SECOND_STAGE.items():
         for number in numbers:
             shown = {
-                deviations: tables.second_stage(number, costs(adjustment, deviations), sample)
-                for deviations in {_DEVIATIONS, size}
+                each: tables.second_stage(number, costs(adjustment, each), sample)
+                for each in {small, size}
             }
-            score = score_of(shown[_DEVIATIONS], _CHAPTER, f"Table {number}", sample.basis, note)
+            score = score_of(shown[small], _CHAPTER, f"Table {number}", sample.basis, note)
             yield Exhibit([score], {f"table_{number}": shown[size]})
         yield Exhibit(files={f"ranges_{adjustment}": partial(ranges, adjustment)})
-    yield Exhibit(files={"table_2.10_white_noise_only": white_noise_only})
+    yield Exhibit(files={"table_2.10_white_noise_only": none_negative})

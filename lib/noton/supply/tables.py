@@ -94,6 +94,6 @@ def second_stage(number: str, costs: CostEstimates, economy: Economy) -> Table:
     ]
     notes += [f"Not converged: {name}." for name, fit in costs.fits.items() if not fit.converged]
     if number in ("2.13", "G.4"):
-        notes.append(f"{costs.markups()['dropped'].sum()} markups below −100% are dropped.")
+        notes.append(f"{costs.markups()['dropped'].sum()} markups beyond ±100% are dropped.")
     bases = economy.basis, economy.macro_basis, Basis.PRINTED
     return Table.comparing(_comparisons.second_stage(number, costs), title, bases, " ".join(notes))
