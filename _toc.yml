@@ -20,11 +20,17 @@ parts:
       - file: notebooks/noton/02_blp
       - file: notebooks/noton/03_home_bias
       - file: notebooks/noton/04_fragile
+      - file: notebooks/noton/demand_replication
+      - file: notebooks/noton/demand_problems
   - caption: "Noton (2010): the cost of changing prices"
     chapters:
       - file: notebooks/noton/05_pass_through
       - file: notebooks/noton/06_bbl
       - file: notebooks/noton/07_costs
+      - file: notebooks/noton/08_band
+      - file: notebooks/noton/09_verdict
+      - file: notebooks/noton/pricing_replication
+      - file: notebooks/noton/pricing_problems
   - caption: "Copeland and Hall (2005): prices or output?"
     chapters:
       - file: notebooks/copeland_hall/01_plant
