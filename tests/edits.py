@@ -23,6 +23,25 @@ ORDINARY = {
     "blanchard/06_verdict": [{"a": 0, "swing": 0, "rho": 0.3, "months": 60, "draws": 3}],
     "blanchard/07_replication": [{"draws": 3, "seed": 1}],
     "blanchard/08_problems": [{"student": "Student 1"}],
+    "noton/01_market": [{"people_per_buyer": 2.5, "powers": [1]}],
+    "noton/02_blp": [
+        {"true_alpha": 2, "true_sigma": 0, "simulated_markets": 20, "node_count": 7, "seed": 1}
+    ],
+    "noton/03_home_bias": [{"year": 1999, "errors": "robust"}],
+    "noton/04_fragile": [{"cluster_by": "brand", "level": 0.9, "draws": 3}],
+    "noton/05_pass_through": [{"maker": "Japanese", "market": "Belgium", "draws": 5}],
+    "noton/06_bbl": [
+        {"destination": 0, "psi": 0, "elasticity": 4, "beta": 0.5, "years_observed": 100, "seed": 1}
+    ],
+    "noton/07_costs": [
+        {"producer": "Japanese", "noises": [0.02], "paths": 10, "years": 5, "deviations": 100}
+    ],
+    "noton/08_band": [{"elasticity": 7, "bandwidth": 0.01, "beta": 0, "true_costs": [0.4]}],
+    "noton/09_verdict": [{"beta": 0, "elasticity": 1.5, "level": 0.5}],
+    "noton/demand_replication": [{"seeds": 1}],
+    "noton/demand_problems": [{"student": "Student 1"}],
+    "noton/pricing_replication": [{"noises": [0.05], "years": 3}],
+    "noton/pricing_problems": [{"student": "Student 1"}],
 }
 
 REFUSED = {
@@ -38,4 +57,13 @@ REFUSED = {
     "blanchard/04_trust": [({"b": 1.1}, "discount factor"), ({"draws": 0}, "two samples")],
     "blanchard/05_information": [({"true_d": 0}, "no stable rule")],
     "blanchard/06_verdict": [({"c": -1}, "cannot be negative"), ({"rho": 1}, "stationary")],
+    "noton/01_market": [({"people_per_buyer": 1000}, "more potential buyers")],
+    "noton/02_blp": [({"true_sigma": 5}, "from 0 to 2"), ({"node_count": 0}, "at least 1")],
+    "noton/03_home_bias": [({"year": 2005}, "no market"), ({"errors": "big"}, "must be one of")],
+    "noton/04_fragile": [({"cluster_by": "colour"}, "must be a column")],
+    "noton/05_pass_through": [({"market": "Germany", "draws": 1}, "Choose some exports")],
+    "noton/06_bbl": [({"elasticity": 0.5}, "elasticity > 1"), ({"psi": -1}, "negative")],
+    "noton/07_costs": [({"noises": [5]}, "log points"), ({"producer": "Swiss"}, "must list")],
+    "noton/08_band": [({"elasticity": 1}, "elasticity above 1")],
+    "noton/09_verdict": [({"beta": 1.2}, "below 1")],
 }

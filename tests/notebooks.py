@@ -1,6 +1,8 @@
 """Finding and running the notebooks, for the tests."""
 
+import ast
 import re
+from types import SimpleNamespace
 
 import nbformat
 from nbclient import NotebookClient
@@ -31,6 +33,21 @@ def edited(path, values):
             assert all(re.search(rf"\b{name}\b.*=", cell.source) for name in changes)
             sources.append(cell.source + "".join(f"\n{n} = {v!r}" for n, v in changes.items()))
     return sources
+
+
+def definitions(name, *wanted):
+    """A lesson's imports, parameters, and the functions and variables that are `wanted`."""
+    space = {}
+    for cell in cells(ROOT / "notebooks" / f"{name}.ipynb"):
+        if cell.cell_type != "code" or "colab" in tags(cell):
+            continue
+        for node in ast.parse(cell.source).body:
+            targets = [n for target in getattr(node, "targets", []) for n in ast.walk(target)]
+            names = {getattr(node, "name", ""), *(getattr(n, "id", "") for n in targets)}
+            is_import = isinstance(node, ast.Import | ast.ImportFrom)
+            if is_import or "parameters" in tags(cell) or names & set(wanted):
+                exec(ast.unparse(node), space)
+    return SimpleNamespace(**space)
 
 
 def run(path, preamble="", folder=None, then=()):

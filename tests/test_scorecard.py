@@ -25,6 +25,12 @@ def test_the_status_follows_from_the_gaps(second, status, matched):
     assert (score.status, score.cells, score.cells_matched) == (status, 2, matched)
 
 
+@pytest.mark.parametrize(("error", "status"), [(0.06, Status.CLOSE), (0.04, Status.DIFFERS)])
+def test_a_tolerance_can_be_in_printed_standard_errors(error, status):
+    errors = pd.DataFrame({"x": [0.01, error]})
+    assert Comparison(compare(0.25).ours, PRINTED, 2, 1, errors).status == status
+
+
 def test_a_cell_that_was_not_recomputed_cannot_pass():
     with pytest.raises(ValueError, match="no recomputed value"):
         compare(np.nan)

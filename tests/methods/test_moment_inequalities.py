@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import nnls
+from scipy.optimize import least_squares, nnls
 
 from lib.methods import moment_inequalities as mi
 
@@ -32,3 +32,17 @@ def test_bad_input_is_named():
         mi.estimate([1], pd.DataFrame({"a": [1, 2]}))
     with pytest.raises(ValueError, match="missing or infinite"):
         mi.estimate([np.nan], pd.DataFrame({"a": [1]}))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_with_signs_free_it_finds_scipys_minimum(seed):
+    rng = np.random.default_rng(seed)
+    slopes = rng.normal(size=(60, 4))
+    constant = slopes @ [1, -2, 3, 0.5] + rng.normal(size=60)
+    fit = mi.estimate(constant, pd.DataFrame(slopes), nonnegative=False)
+    peer = least_squares(lambda x: np.minimum(constant + slopes @ x, 0), np.zeros(4), gtol=1e-14)
+    assert fit.converged and fit.params.min() < 0
+    np.testing.assert_allclose(fit.params, peer.x, atol=1e-5)
+    np.testing.assert_allclose(fit.advantages(fit.params), constant + slopes @ peer.x, atol=1e-4)
+    with pytest.raises(ValueError, match="signs left free"):
+        fit.ratio_range(fit.params, fit.params)

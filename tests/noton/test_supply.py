@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy.optimize import minimize
 from scipy.signal import lfilter
 
 from lib import NoSolutionError, noton
 from lib.noton import supply
-from lib.noton.supply import _comparisons, _forward, _sample
+from lib.noton.supply import _comparisons, _forward, _policy, _sample
 from tests.noton import forward_twin
 
 
@@ -72,6 +73,81 @@ def test_his_rule_keeps_pass_through_between_zero_and_one(economy):
     )
     assert free.min(axis=None) < -0.1 and free.max(axis=None) > 1.1
     assert held.min(axis=None) > -1e-9 and held.max(axis=None) < 1 + 1e-9
+
+
+def test_every_car_can_be_held_within_the_bounds_with_the_square_kept(economy):
+    def extremes(rules):
+        shares = []
+        for rule in rules.rules.values():
+            _, rate, square, wage, _ = rule.slopes() / (1 - rule.inertia[:, None])
+            shares += [*(rate - 0.6 * square).flat, *(rate + 0.6 * square).flat, *wage.flat]
+        return min(shares), max(shares)
+
+    held = supply.fit_rules(economy, each_car=True, draws=3)
+    assert extremes(held) == pytest.approx((0, 1), abs=1e-6)
+    assert extremes(supply.fit_rules(economy))[0] < -0.1
+    assert held.rules["French", "UK"].slopes()[2].all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_bounded_regression_is_scipys(seed):
+    rng = np.random.default_rng(seed)
+    x, y = rng.normal(size=(40, 12)), 3 * rng.normal(size=40)
+    rows, labels = _policy._bounds(np.column_stack([np.ones(5), rng.normal(size=(5, 3))]), 12)
+    inside = {"type": "ineq", "fun": lambda b: rows @ b + [bound for _, bound in labels]}
+    peer = minimize(
+        lambda b: np.mean((y - x @ b) ** 2), np.zeros(12), constraints=inside, tol=1e-12
+    )
+    ours, binding = _policy._fit_each_car(x.T @ x, x.T @ y, rows, labels)
+    assert binding and ours == pytest.approx(peer.x, abs=1e-4)
+
+
+@pytest.mark.slow
+def test_a_90_per_cent_band_from_resampled_years_covers_about_four_times_in_five(economy):
+    """The lesson and the manual say so."""
+    states = economy.states() - economy.states().loc[1985]
+    cars = economy.frame.query("producer == 'German' and country == 'UK' and year > 1970")
+    incomes = economy.frame.drop_duplicates("market_ids").assign(in_sample=False)
+    rate = states["rate", "UK"] - states["rate", "Germany"]
+    line, lines = pd.factorize(cars["lineage_id"])
+    rng, covered = np.random.default_rng(0), []
+    for seed in range(100):
+        pushes = 0.25 * rate.to_numpy()[:, None] + rng.normal(0, 0.02, (29, 1))
+        logs = lfilter([1], [1, -0.5], pushes + rng.normal(0, 0.05, (29, len(lines))), axis=0)
+        prices, year = np.exp(np.vstack([0 * logs[0], logs])), cars["year"] - 1970
+        priced = cars.assign(price=prices[year, line], last_price=prices[year - 1, line])
+        world = replace(economy, frame=pd.concat([priced, incomes]))
+        rule = supply.fit_rules(world, restrict=False, draws=100, seed=seed).rules["German", "UK"]
+        low, high = np.percentile(rule.coefficients[:, 1] / (1 - rule.inertia), [5, 95])
+        covered.append(low < 0.5 < high)
+    assert 0.7 <= np.mean(covered) < 0.9
+
+
+def test_dollars_change_american_payoffs_by_the_dollars_price(economy, game, monkeypatch):
+    monkeypatch.setattr(_forward, "_FEWEST_MODELS", 1)
+    states = game.transitions.simulate(1, 1, seed=0)
+    marks, dollars = (
+        _forward.plan(each, ["noise"], 5, 1, seed=0).plays["American", "France"]
+        for each in (game, supply.first_stage(economy, dollars=True))
+    )
+    ratios = marks.values(states)[0, 0] / dollars.values(states)[0, 0]
+    in_money = [1, 0, 0, 1, 1, 1, 1, 1, 0]
+    np.testing.assert_allclose(np.log(ratios), states["rate", "Germany"][1] * in_money, atol=1e-9)
+    assert dollars.discount / marks.discount == pytest.approx(
+        np.exp(np.polyfit([1971, 1999], economy.states()["rate", "Germany"].iloc[[0, -1]], 1)[0])
+    )
+
+
+def test_the_noise_has_the_size_asked_for_and_a_producer_can_be_simulated_alone(game):
+    everyone = _forward.plan(game, ["noise"], 50, 40, seed=0)
+    alone = _forward.plan(game, ["noise"], 50, 40, seed=0, noise=0.03, producers=["German"])
+    small, large = (each.plays["German", "UK"].deviations.schedules for each in (everyone, alone))
+    np.testing.assert_allclose(large, 3 * small)
+    assert large[large != 0].std() == pytest.approx(0.03, rel=0.05)
+    assert {who for who, _ in alone.plays} == {"German"}
+    for options in [{"noise": 0}, {"noise": 5}, {"producers": "German"}]:
+        with pytest.raises(ValueError, match=next(iter(options))):
+            supply.simulate_values(game, **options)
 
 
 def test_demand_is_that_of_the_first_essay(economy, game):

@@ -37,9 +37,9 @@ class InactionBand(Estimate):
         tail = (1 - level) / 2
         widening = (stats.t.isf(tail, self._clusters - 1) / stats.norm.isf(tail)) ** 2
         zeros, beside = np.array(self._counts) / (self._inflation * widening)
-        low = stats.betaprime.ppf(tail, zeros, beside + 1) if zeros else 0.0
-        high = stats.betaprime.isf(tail, zeros + 1, beside) if beside else np.inf
-        return [[self._unit * low, self._unit * high]]
+        low = self._unit * stats.betaprime.ppf(tail, zeros, beside + 1) if zeros else 0.0
+        high = self._unit * stats.betaprime.isf(tail, zeros + 1, beside) if beside else np.inf
+        return [[low, high]]
 
 
 def _read(changes: ArrayLike, clusters: ArrayLike | None) -> tuple[Array, np.ndarray]:
@@ -86,7 +86,8 @@ def inaction_band(
     weights = near * (1 if density == "histogram" else 4 - 6 * sizes / bandwidth) / (2 * bandwidth)
     zeros, mass = int(unchanged.sum()), max(float(weights.sum()), 0.0)
 
-    width, error, inflation, beside, unit = np.inf if zeros else np.nan, np.nan, 1.0, 0.0, 0.0
+    width, error, inflation = np.inf if zeros else np.nan, np.nan, 1.0
+    beside, unit = 0.0, 2 * bandwidth if density == "histogram" else 0.0
     if mass:
         width, beside = zeros / mass, mass**2 / np.sum(weights**2)
         unit = beside / mass
