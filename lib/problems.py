@@ -46,7 +46,10 @@ def mark(test: Callable[[], object], points: int) -> _Verdict:
     _passed[test.__name__] = not hint
     earlier = takewhile(lambda name: name != test.__name__, _passed)
     if hint and not all(_passed[name] for name in earlier):
-        hint = f"An earlier answer is not right yet, and may be the cause: mend that first. {hint}"
+        hint = (
+            "An earlier answer is not right yet, and may be the cause: mend it, and run its check "
+            f"again. {hint}"
+        )
     return _Verdict(0 if hint else points, points, hint)
 
 

@@ -126,8 +126,9 @@ def test_maths_is_typeset_and_solutions_start_folded(visit, address):
 
 def test_the_sidebar_numbers_a_chapters_pages_as_their_files_are(read):
     links = read(MODEL).locator(".bd-sidebar-primary a[href*='noton/']").all_inner_texts()
-    numbers = [int(page.split("/")[-1][:2]) for page in PAGES if "noton/" in page]
-    assert [link.partition(". ")[0] for link in links] == list(map(str, numbers))
+    starts = [page.split("/")[-1][:2] for page in PAGES if "noton/" in page]
+    numbers = [f"{int(start)}. " if start.isdigit() else "" for start in starts]
+    assert [re.match(r"(\d+\. )?", link)[0] for link in links] == numbers
 
 
 def test_the_phone_menu_opens(read):

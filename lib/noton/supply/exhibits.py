@@ -29,7 +29,7 @@ _FACTS = {
     "2.7": "Cars built at home, whose lineage the same firm sold in that segment the year before.",
     "2.9": "The same sample, in 1985.",
 }
-_WAGES = "He does not name his wage series, and ours are for the whole economy."
+_WAGES = "His wages are for manufacturing, from an unnamed source; ours are for the whole economy."
 _FIRST = {
     "2.4": "On the Federal Reserve's rates. The European currencies are close; the yen is not.",
     "2.5": "On the Federal Reserve's rates.",
@@ -152,7 +152,7 @@ def _second_stage(game: Game, effort: Effort) -> Iterator[Exhibit]:
     size = (1000, 4000) if effort.full else small
     note = (
         "On his kind of deviation, white noise, with signs left free. He does not give the size of "
-        "the noise, which decides the result; ours is 1%. Our wages are not his."
+        "the noise, which decides the result; ours is 1%, on 128 paths. Our wages are not his."
     )
 
     @cache
