@@ -5,12 +5,14 @@ import tracemalloc
 
 import numba
 import pandas as pd
+import pyblp
+from numpy.testing import assert_allclose
 from threadpoolctl import threadpool_limits
 
 from lib import noton
 from lib.methods import blp
 from tests.benchmarks.timing import best_times, machine, verdict
-from tests.methods.blp.problems import assert_agrees, nevo, peer
+from tests.methods.blp.problems import assert_agrees, nevo, peer, peer_estimates
 from tests.noton.peers import LSMR, european_problem
 
 GTOL = 1e-5
@@ -34,7 +36,39 @@ def race(name, spec, absorptions=({},)):
     print(
         f"{name:28} PyBLP {min(runs):5.1f} s, {results.cumulative_objective_evaluations} "
         f"evaluations; ours {ours:.3f} s, {fit.evaluations}; {ratio:.0f}x; "
-        f"target 10x {verdict(ratio >= 10)}, aim 30x {verdict(ratio >= 30)}"
+        f"target 40x {verdict(ratio >= 40)}"
+    )
+
+
+def race_with_optimal_instruments(spec):
+    """Estimate, build the instruments, and estimate again from the first estimates."""
+
+    def ours():
+        first = blp.estimate(**spec)
+        optimal = first.optimal_instruments()
+        again = {"products": spec["products"].join(optimal), "instruments": list(optimal)}
+        return blp.estimate(**spec | again | {"sigma": first.params.iloc[-1:]})
+
+    start = time.perf_counter()
+    first = peer(spec, gtol=GTOL, **LSMR)
+    results = (
+        first.compute_optimal_instruments()
+        .to_problem()
+        .solve(
+            first.sigma,
+            method="1s",
+            optimization=pyblp.Optimization("bfgs", {"gtol": GTOL}),
+            iteration=pyblp.Iteration("squarem", {"atol": 1e-12}),
+            check_optimality="gradient",
+        )
+    )
+    theirs = time.perf_counter() - start
+    assert_allclose(ours().params, peer_estimates(results)[0], rtol=1e-4)
+    (seconds,) = best_times(ours, rounds=3)
+    ratio = theirs / seconds
+    print(
+        f"{'then optimal instruments':28} PyBLP {theirs:5.1f} s; ours {seconds:.3f} s; "
+        f"{ratio:.0f}x; target 40x {verdict(ratio >= 40)}"
     )
 
 
@@ -77,5 +111,6 @@ if __name__ == "__main__":
         numba.set_num_threads(1)
         race("Nevo's cereals", nevo())
         race("European cars, one sigma", one, ways)
+        race_with_optimal_instruments(european_problem(sample.frame, instruments="segments"))
         growth(one)
     threads(five)

@@ -7,9 +7,9 @@ from lib.methods import blp
 LSMR = {"absorb_method": "lsmr", "absorb_options": {"residual_tol": 1e-10}}
 
 
-def european_problem(products, random=("prices",), draws=50):
-    """Table 1.9's terms, with the paper's instruments and its number of random draws."""
-    columns = noton.build_instruments(products, "as described")
+def european_problem(products, random=("prices",), draws=50, instruments="as described"):
+    """Table 1.9's terms, with the paper's number of random draws."""
+    columns = noton.build_instruments(products, instruments)
     names = [f"z{k}" for k in range(columns.shape[1])]
     return {
         "products": products.join(columns.set_axis(names, axis=1)),

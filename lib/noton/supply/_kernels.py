@@ -13,7 +13,7 @@ from lib._jit import helper, kernel
 PAYOFFS = ["revenue", "q", "q²", "wage q", "wage q²", "local q", "local q²", "absolute", "log"]
 # `payoffs` takes BLOCK paths at a time, and lays several series end to end in one array. With
 # these sizes fixed, the compiler can see that the series do not overlap, and vectorises more.
-TASTES, BLOCK = 15, 128
+TASTES, BLOCK = 15, 128  # TASTES must be a multiple of three
 _RATE, _WAGE, _PER_INCOME, _MONEY, _HOME_PAY, _LOCAL_PAY, _COUNTS = range(0, 7 * BLOCK, BLOCK)
 _GAP, _LEVEL, _RISE, _LOG_RISE, _FIRST, _FACTOR = range(0, 6 * BLOCK, BLOCK)
 _FAST = {"contract", "reassoc", "nsz", "arcp"}
@@ -21,10 +21,13 @@ _FAST = {"contract", "reassoc", "nsz", "arcp"}
 
 @helper(fastmath=_FAST, forceinline=True)
 def _exp(x: float) -> float:
-    """Within 1e-9 for arguments up to 60 in size. Unlike the library's, it is vectorised."""
-    y = x * (1 / 1024)
-    total = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
-    for _ in range(10):
+    """Within 2e-9 for arguments up to 60 in size. Unlike the library's, it is vectorised."""
+    y = x * (1 / 256)
+    square = y * y  # the series in three parts, which need not wait on each other
+    low = 1 + y + square * (1 / 2 + y * (1 / 6))
+    high = 1 / 24 + y * (1 / 120) + square * (1 / 720 + y * (1 / 5040) + square * (1 / 40320))
+    total = low + square * square * high
+    for _ in range(8):
         total *= total
     return total
 
@@ -93,9 +96,11 @@ def _weigh(
         car[_FIRST + p], car[_FACTOR + p] = _exp(quality + slope * ratio), _exp(step * ratio)
     for p in range(BLOCK):
         weight, factor = car[_FIRST + p], car[_FACTOR + p]
-        for i in range(TASTES):
+        for i in range(0, TASTES, 3):  # by threes, so that fewer products wait on each other
             totals[i * BLOCK + p] += weight
-            weight *= factor
+            totals[(i + 1) * BLOCK + p] += weight * factor
+            totals[(i + 2) * BLOCK + p] += weight * (factor * factor)
+            weight *= factor * factor * factor
 
 
 @helper(fastmath=_FAST)
