@@ -25,7 +25,12 @@ class Replication:
     def __init__(self, chapter: str, part: str | None = None) -> None:
         if chapter not in CHAPTERS:
             raise ValueError(f"chapter must be one of {', '.join(CHAPTERS)}; not {chapter!r}.")
-        module = chapter_exhibits(chapter if part is None else f"{chapter}.{part}")
+        try:
+            module = chapter_exhibits(chapter if part is None else f"{chapter}.{part}")
+        except ModuleNotFoundError:
+            if part is None:
+                raise
+            raise ValueError(f"{chapter} has no part {part!r} with exhibits.") from None
         self.samples = module.load_samples()
         self._to_come = module.each_exhibit(*self.samples, Effort())
         self._rows: dict[str, tuple[Score, Exhibit]] = {}

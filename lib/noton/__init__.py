@@ -1,6 +1,7 @@
 """Noton (2010), "Essays on structural estimation in the European car market": the first essay.
 
-The second essay is in `lib.noton.supply`.
+Read `_products` for the variables, `_instruments` and `_estimation` for the estimates, and
+`_home_bias` for what follows from them. The second essay is in `lib.noton.supply`.
 Printed numbers are in `lib.noton.published`, and the chapter's tables and figures in
 `lib.noton.tables` and `lib.noton.figures`, which load matplotlib and so are imported apart.
 """

@@ -45,8 +45,8 @@ def estimate_demand(
     Args:
         products: the frame of `load_sample`, or the result of `build_products`.
         random: the terms with a random coefficient; none for the logit and IV columns.
-        instruments: a name in `INSTRUMENTS`, or None for least squares. The default is not the
-            paper's set: it is the strongest of those that can identify a sigma.
+        instruments: "segments", which reproduces the paper, a name in `INSTRUMENTS`, or None for
+            least squares. The default is the strongest of those that can identify a sigma.
         pooled: one price and one home coefficient for all countries, as in Table 1.6.
         agents: in place of 15 quadrature nodes, or 100 Halton draws for several coefficients.
         options: passed to `lib.methods.blp.estimate`, such as ``starts`` or ``errors``.

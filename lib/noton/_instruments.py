@@ -6,26 +6,26 @@ import pandas as pd
 from lib.methods import blp
 from lib.noton._products import CHARACTERISTICS, COUNTRIES
 
+# The alternatives to "segments". Handed-out notebooks loop over these, and expect five.
 INSTRUMENTS = {
     "as described": "counts and sums of characteristics, own firm and rivals, and their squares",
     "with home sums": "the same, and the sums of the four home dummies",
     "sums by country": "the counts and sums, apart for each country",
     "differentiation": "counts of near neighbours in each characteristic, for each country",
     "exchange rates": "the real exchange rate with the plant's country, for each country",
-    "segments": "counts and sums within the segment, own firm and rivals, to powers 1 to 3",
 }
 
 
 def build_instruments(products: pd.DataFrame, name: str) -> pd.DataFrame:
-    """One of the sets in `INSTRUMENTS`.
+    """The set "segments", or one of the alternatives in `INSTRUMENTS`.
 
     "segments" all but reproduces the paper. It came from a search of about 6,900 readings of
     section 1.4.1, scored on the IV price coefficients, their errors and the objective.
     "as described" takes that section's sums over the whole market. "exchange rates" has one column
     a country, so it cannot identify a sigma too.
     """
-    if name not in INSTRUMENTS:
-        raise ValueError(f"instruments must be one of {', '.join(INSTRUMENTS)}; not {name!r}.")
+    if name not in (known := ["segments", *INSTRUMENTS]):
+        raise ValueError(f"instruments must be one of {', '.join(known)}; not {name!r}.")
     if name == "segments":
         return _within_segments(products)
     if name == "differentiation":

@@ -24,6 +24,18 @@ def test_recovers_the_parameters_behind_the_stand_in(cars):
     assert (fit.std_errors < abs(TRUTH) / 3).all()
 
 
+def test_the_segment_instruments_are_sums_over_a_cars_own_segment(cars):
+    columns, car = noton.build_instruments(cars, "segments"), cars.iloc[7]
+    near = cars[(cars["market_ids"] == car["market_ids"]) & (cars["segment"] == car["segment"])]
+    own = near["firm_ids"] == car["firm_ids"]
+    for whose, rows in {"own": near[own], "rival": near[~own]}.items():
+        counts = columns[f"{whose} count ^ 1"]
+        assert counts.iloc[7] / np.diff(np.unique(counts)).min() == pytest.approx(len(rows))
+        assert_allclose(columns[f"{whose} size ^ 3"], columns[f"{whose} size ^ 1"] ** 3)
+    assert columns.shape[1] == 24
+    assert len(noton.INSTRUMENTS) == 5  # a handed-out notebook has a marker for each
+
+
 def test_logit_shares_without_home_bias_have_a_closed_form(cars):
     demand = blp.calibrate(cars, None, TRUTH)
     bias = sum(TRUTH[f"home:{c}"] * cars[c] for c in noton.COUNTRIES[1:]) * cars["home"]

@@ -1,5 +1,7 @@
 """Noton (2010), the second essay: exchange-rate pass-through and the cost of changing prices.
 
+`_exporter` is the method on one firm. On the cars, read `_policy` for the first stage, and
+`_forward` and `_costs` for the second. `_inaction` is another estimator of the same cost.
 Printed numbers are in `lib.noton.published`. `tables` and `figures` are imported apart.
 """
 
