@@ -61,7 +61,7 @@ REFUSED = {
     "noton/02_blp": [({"true_sigma": 5}, "from 0 to 2"), ({"node_count": 0}, "at least 1")],
     "noton/03_home_bias": [({"year": 2005}, "no market"), ({"errors": "big"}, "must be one of")],
     "noton/04_fragile": [({"cluster_by": "colour"}, "must be a column")],
-    "noton/05_pass_through": [({"market": "Germany", "draws": 1}, "Choose some exports")],
+    "noton/05_pass_through": [({"market": "Germany", "draws": 2}, "Choose some exports")],
     "noton/06_bbl": [({"elasticity": 0.5}, "elasticity > 1"), ({"psi": -1}, "negative")],
     "noton/07_costs": [({"noises": [5]}, "log points"), ({"producer": "Swiss"}, "must list")],
     "noton/08_band": [({"elasticity": 1}, "elasticity above 1")],
