@@ -14,7 +14,7 @@ from lib.methods.blp._demand import Demand
 from lib.methods.blp._markets import invert, read_shares
 
 _STEP = 1e-5  # of a numerical derivative, in standard errors
-Statistic = Callable[[Demand], "pd.Series | float"]
+_Statistic = Callable[["Fit"], "pd.Series | float"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -75,14 +75,15 @@ class Fit(Estimate, Demand):
         columns |= dict(zip(markets.tastes.names, map(markets.unsort, slopes), strict=True))
         return pd.DataFrame(columns, system.products.index).rename(columns="optimal[{}]".format)
 
-    def intervals(self, statistic: Statistic, level: float = 0.95) -> pd.DataFrame:
+    def intervals(self, statistic: _Statistic, level: float = 0.95) -> pd.DataFrame:
         """The ``estimate``, ``std. error``, ``low`` and ``high`` of anything that demand implies.
 
         It is the delta method, so it is as good as the standard errors, and no better when the
         instruments are weak. At each trial of the parameters, the observed shares are fitted anew.
 
         Args:
-            statistic: takes a `Demand`, and returns a number or a Series. For example
+            statistic: takes this demand, or one like it at other `params`, and returns a number
+                or a Series. It should take all that it needs from that argument. For example
                 ``lambda demand: demand.own_elasticities().mean()``.
         """
         derived = self._derived(statistic, "")
@@ -122,7 +123,7 @@ class Fit(Estimate, Demand):
             raise ValueError("This result has no record of its instruments. Estimate it again.")
         return self._design
 
-    def _at(self, params: Array) -> Demand:
+    def _at(self, params: Array) -> "Fit":
         """Demand at other parameters, with the mean utilities that give the observed shares."""
         system, markets = self._system, self._system.markets
         beta, values = np.split(params, [len(system.beta)])
@@ -130,9 +131,10 @@ class Fit(Estimate, Demand):
         delta, _ = invert(markets, shares, values, system.delta[markets.order], 1e-12)
         xi = self._own_design.effects.remove(delta) - self._own_design.regressors @ beta
         slopes, delta, xi = pd.Series(beta, system.beta.index), *map(markets.unsort, (delta, xi))
-        return Demand(_system=replace(system, beta=slopes, values=values, delta=delta, xi=xi))
+        moved = replace(system, beta=slopes, values=values, delta=delta, xi=xi)
+        return replace(self, _system=moved, params=pd.Series(params, self.params.index))
 
-    def _derived(self, statistic: Statistic, title: str) -> Estimate:
+    def _derived(self, statistic: _Statistic, title: str) -> Estimate:
         if len(lost := self.params.index[~(self.std_errors > 0)]):
             raise ValueError(
                 f"There is no interval, because {lost[0]} has no standard error. Estimate the "

@@ -64,6 +64,12 @@ def test_intervals_are_the_delta_method_on_pyblps_own_elasticities():
     assert found["high"] - found["low"] == pytest.approx(3.28971 * variance**0.5, rel=1e-4)
 
 
+def test_a_parameter_is_its_own_statistic():
+    fit = blp.estimate(**world(nodes=3))
+    found = fit.intervals(lambda demand: demand.params)
+    assert_allclose(found[["low", "high"]], fit.conf_int(), atol=1e-6)
+
+
 def brands(seed):
     """Forty brands in twenty markets. Sugar is a brand's own, and so is some unseen quality."""
     rng = np.random.default_rng(seed)
