@@ -164,7 +164,7 @@ def estimate(constant: ArrayLike, slopes: pd.DataFrame, *, nonnegative: bool = T
         warnings.append("No deviation pays, so a whole set of costs fits. These are the smallest.")
     if len(unbounded := names[(b >= 0).all(axis=0)]):
         warnings.append(f"No deviation sets an upper bound on: {', '.join(map(str, unbounded))}.")
-    if zeros := nonnegative * int((point == 0).sum()):
+    if nonnegative and (zeros := int((point == 0).sum())):
         warnings.append(f"{zeros} of {len(names)} parameters are at their bound of zero.")
     return Fit(
         title="Costs that leave the least gain from deviating",

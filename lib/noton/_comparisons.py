@@ -2,8 +2,8 @@
 
 A table of counterfactual shares is close within 0.1 points, and elasticities within 0.03. Those
 allow for rounded parameters and for his unknown draws; they were set after a rough calculation of
-Tables 1.12 and 1.14. An estimate is close within one printed standard error, which is less than
-another sample would be likely to move it.
+Tables 1.12 and 1.14. An estimate is close within one printed standard error, which is about as far
+as another sample would move it.
 """
 
 from collections.abc import Mapping

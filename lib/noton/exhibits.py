@@ -16,7 +16,7 @@ from lib.noton._products import COUNTRIES, NATIONALITIES
 from lib.noton._sample import load_sample
 from lib.noton._tables import file_name
 from lib.noton.supply import exhibits as second_essay
-from lib.scorecard import Score
+from lib.scorecard import Comparison, Score
 
 __all__ = ["load_samples", "outputs", "scores"]
 
@@ -90,7 +90,8 @@ def _estimates(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
         _comparisons.COLUMNS.items(), unit="table", disable=not effort.progress
     ):
         ours = {name: fits.column(number, name, _INSTRUMENTS, _STARTS) for name in columns}
-        comparison, note = _comparisons.estimates(number, ours), _estimates_note(number, ours)
+        comparison = _comparisons.estimates(number, ours)
+        note = _estimates_note(number, ours, comparison)
         yield Exhibit(
             [Score.compared(_CHAPTER, f"Table {number}", sample.basis, comparison, note)],
             {
@@ -106,12 +107,11 @@ def _estimates(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
         )
 
 
-def _estimates_note(number: str, fits: dict[str, blp.Fit]) -> str:
+def _estimates_note(number: str, fits: dict[str, blp.Fit], comparison: Comparison) -> str:
     parts = []
     if "logit" in fits:
         logit = _comparisons.estimates(number, {"logit": fits["logit"]})
         parts.append(f"The logit column matches in {logit.cells_matched} of {logit.cells} cells.")
-    comparison = _comparisons.estimates(number, fits)
     parts.append(
         "The instruments are sums within segments, which a search found. Close means within one "
         "printed standard error; the largest gap is "

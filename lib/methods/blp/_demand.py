@@ -150,9 +150,10 @@ class Demand:
                 rows, market = system.rows(t), system.market(t)
                 with np.errstate(all="ignore"):
                     step = market.price_step(firms[rows], prices[rows] - marginal[rows])
-                    # Only buyers who like high prices are left, so such a price climbs for ever.
-                    climbing = (prices[rows] > 100 * dearest) & (market.own_derivatives() > 0)
-                if climbing.any() or not np.abs(step).max() < 1e6 * dearest:
+                    # A huge price whose buyers like high prices will climb for ever.
+                    huge = prices[rows] > 100 * dearest
+                    climbing = huge.any() and (market.own_derivatives()[huge] > 0).any()
+                if climbing or not np.abs(step).max() < 1e6 * dearest:
                     raise self._unsettled(t)
                 if np.abs(step).max() <= _PRICE_TOLERANCE * np.abs(prices[rows]).max():
                     moving.remove(t)

@@ -96,14 +96,14 @@ class Fit(Estimate, Demand):
         add the scatter of the levels about that regression to the error in the other parameters.
         """
         products, names = self._system.products, list(_terms.names(terms))
-        levels = self.absorbed_effects(column).index
+        effects = self.absorbed_effects(column)
         values = pd.DataFrame(_terms.matrix(products, names).T, products[column], names)
         by_level = values.groupby(level=0, observed=True)
         if (varies := by_level.nunique().max() > 1).any():
             raise ValueError(
                 f"{varies.idxmax()!r} varies within {column!r}: make it a linear term."
             )
-        x = by_level.first().loc[levels].to_numpy()
+        x = by_level.first().loc[effects.index].to_numpy()
         solver = np.linalg.pinv(x)
         leverage = np.einsum("lk,kl->l", x, solver)
         if np.linalg.matrix_rank(x) < len(names) or leverage.max() > 1 - 1e-9:
@@ -113,9 +113,9 @@ class Fit(Estimate, Demand):
             return pd.Series(solver @ demand.absorbed_effects(column).to_numpy(), names)
 
         found = self._derived(regress, f"The effects of {column}, on what they absorb")
-        misses = self.absorbed_effects(column).to_numpy() - x @ found.params.to_numpy()
+        misses = effects.to_numpy() - x @ found.params.to_numpy()
         scatter = solver**2 @ (misses / (1 - leverage)) ** 2  # the jackknife's, or HC3
-        return replace(found, std_errors=np.sqrt(found.std_errors**2 + scatter), nobs=len(levels))
+        return replace(found, std_errors=np.sqrt(found.std_errors**2 + scatter), nobs=len(x))
 
     @property
     def _own_design(self) -> _moments.Design:
@@ -143,6 +143,7 @@ class Fit(Estimate, Demand):
         centre, errors = self.params.to_numpy(), self.std_errors.to_numpy()
         values = pd.Series(statistic(self), dtype=float)
 
+        # One-sided, unlike `_derivatives.jacobian`, since a statistic can take seconds.
         def change(step: Array) -> Array:
             moved = pd.Series(statistic(self._at(centre + step)), dtype=float)
             return (moved - values).reindex(values.index).to_numpy() / step.sum()
