@@ -57,7 +57,7 @@ lab: install
 scorecard: install
 	$(BIN)/linelot replicate
 
-# Copeland and Hall's six long estimations, which the book reads from a file.
+# Copeland and Hall's long estimations, which the book reads from a file.
 estimates: install
 	NUMBA_NUM_THREADS=1 $(BIN)/python -c "from lib.copeland_hall._stored import rewrite; rewrite()"
 

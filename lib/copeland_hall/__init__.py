@@ -1,12 +1,15 @@
 """Copeland and Hall (2005): prices, sales and output after temporary changes in demand.
 
+Read `_contract` and `_curves` for the plant, `_solution` for its problem, and `_estimation` for
+indirect inference. `calibrated` gives the plant that the book uses.
+
 Printed numbers are in `lib.copeland_hall.published`, and the chapter's tables and figures in its
 `tables` and `figures`, which load matplotlib and so are imported apart.
 """
 
 from lib.copeland_hall._auxiliary import moments
 from lib.copeland_hall._contract import HOLIDAYS, efficient_scale, labour_cost, schedules
-from lib.copeland_hall._curves import demand_curves, trends
+from lib.copeland_hall._curves import calibrated, demand_curves, trends
 from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
 from lib.copeland_hall._estimation import ESTIMATED, estimate, simulated_moments
 from lib.copeland_hall._panel import simulate_panel
@@ -27,6 +30,7 @@ __all__ = [
     "Solution",
     "autumn_2001",
     "baseline",
+    "calibrated",
     "cumulative_responses",
     "demand_curves",
     "efficient_scale",

@@ -1,7 +1,7 @@
-"""Tables 7 to 10, recomputed with the rebuilt demand curves, against the printed ones.
+"""Tables 7 to 10, recomputed with the calibrated demand curves, against the printed ones.
 
 Entries of Tables 7 to 9 differ in scale, so they are compared in printed standard errors, and are
-close within one. Table 10 is close within 0.1 points.
+close within one. Table 10 is close within ten units of its last digit.
 """
 
 import pandas as pd
@@ -17,4 +17,7 @@ def in_standard_errors(ours: pd.Series, printed: pd.Series, errors: pd.Series) -
 
 
 def responses(ours: pd.DataFrame) -> Comparison:
-    return Comparison(ours, published.table(10), 2, 0.1)
+    """The impact on price is printed to one more digit than the rest, so it is scaled by ten."""
+    printed = published.table(10)
+    scales = pd.Series(1.0, printed.columns).mask(printed.columns == "impact price", 10)
+    return Comparison(ours[printed.columns] * scales, printed * scales, 2, 0.1)

@@ -41,16 +41,23 @@ def labour_cost(
 
 
 @cache
-def _all_schedules(holidays: int) -> Array:
-    most = 5 - holidays if holidays else 6
-    return np.array([(0, 0, 0), *product(range(1, most + 1), (1, 2), (7, 8, 9, 10))], dtype=float)
+def _all_schedules(most_days: int, most_hours: int) -> Array:
+    open_ = product(range(1, most_days + 1), (1, 2), range(7, most_hours + 1))
+    return np.array([(0, 0, 0), *open_], dtype=float)
+
+
+def _limits(parameters: Parameters, holidays: int) -> tuple[int, int]:
+    """The most days in a week with this many holidays, and the most hours in a shift."""
+    if not holidays:
+        return 6, 10
+    return 5 - holidays, 10 if parameters.holiday_overtime else 8
 
 
 def menu(parameters: Parameters, holidays: int, convex: bool) -> Array:
     """Rows of days, shifts, hours, output and labour cost: the cheapest way to each output."""
     if convex:
         return _convex_menu(parameters, holidays)
-    every = _all_schedules(holidays)
+    every = _all_schedules(*_limits(parameters, holidays))
     line_hours, cost = every.prod(axis=1), labour_cost(parameters, *every.T)
     order = np.lexsort((cost, line_hours))
     cheapest = order[np.unique(line_hours[order], return_index=True)[1]]
@@ -64,7 +71,8 @@ def _convex_menu(parameters: Parameters, holidays: int) -> Array:
         raise ValueError("Convex costs need a full week to cost more than a closed one.")
     power = np.log((longest - closed) / (full - closed)) / np.log(_LONGEST_WEEK / _FULL_WEEK)
     open_share = 1 - holidays / 5
-    hours = np.arange(20.0 * (5 - holidays if holidays else 6) + 1)
+    most_days, most_hours = _limits(parameters, holidays)
+    hours = np.arange(2.0 * most_days * most_hours + 1)
     pace = hours / (_FULL_WEEK * open_share) if open_share else hours
     cost = closed + open_share * (full - closed) * pace**power
     return np.column_stack([np.full((len(hours), 3), np.nan), parameters.line_speed * hours, cost])

@@ -30,20 +30,23 @@ class Model(NamedTuple):
 
     mu: Array
     eta: Array
+    log_unit: float
     outputs: Array
     costs: Array
     counts: NDArray[np.int64]
     stocks: Array
+    per_width: Array  # one over the width of each cell of `stocks`
     shocks: Array
     discount: float
     tau: float
     psi: float
     rho: float
     sigma: float
+    blind: bool
 
 
 class _Week(NamedTuple):
-    level: float  # the expected intercept of demand
+    level: float  # the expected intercept of demand, for the log of a price in dollars
     spread: float  # its standard deviation
     eta: float
     tau: float
@@ -65,13 +68,12 @@ def _look_ahead(model: Model, t: int, z: float, future: Array, lines: Array) -> 
         for j in range(len(stocks)):
             right = weight * (future[row, j] + upper * (future[row + 1, j] - future[row, j]))
             if j > 0:
-                slope = (right - left) / (stocks[j] - stocks[j - 1])
+                slope = (right - left) * model.per_width[j - 1]
                 lines[k, j - 1, 0], lines[k, j - 1, 1] = left - slope * stocks[j - 1], slope
             left = right
-    mu, cells = model.mu[t], (len(stocks) - 1) / np.sqrt(stocks[-1])
-    return _Week(
-        mu * (1 + model.rho * z), mu * model.sigma, model.eta[t], model.tau, model.psi, cells
-    )
+    mu, eta, cells = model.mu[t], model.eta[t], (len(stocks) - 1) / np.sqrt(stocks[-1])
+    level = mu * (1 + model.rho * z) + eta * model.log_unit
+    return _Week(level, mu * model.sigma, eta, model.tau, model.psi, cells)
 
 
 @helper(error_model="numpy", forceinline=True)
@@ -231,10 +233,12 @@ def _follow(model: Model, values: Array, first: int, stock: float, z: Array, pat
     pick, plan = len(hopes), 0.0
     for step in range(len(path)):
         t = first + step
-        week = _look_ahead(model, t, z[step], values[t + 1], lines)
+        seen = 0.0 if model.blind else z[step]
+        week = _look_ahead(model, t, seen, values[t + 1], lines)
         outputs, costs = model.outputs[t, : model.counts[t]], model.costs[t, : model.counts[t]]
         value, pick, plan = _decide(stock, pick, plan, week, lines, outputs, costs, hopes)
-        sales = min(max(plan + model.mu[t] * (1 + z[step + 1]) - week.level, 0.0), stock)
+        surprise = model.mu[t] * (z[step + 1] - model.rho * seen)
+        sales = min(max(plan + surprise, 0.0), stock)
         price = np.exp((week.level - plan) / week.eta) if stock > 0 else np.nan
         for column, entry in enumerate((stock, price, sales, float(pick), value)):
             path[step, column] = entry

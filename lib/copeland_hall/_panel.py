@@ -1,5 +1,6 @@
 """A monthly panel of model years: checked, and laid out as arrays of model years by months."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib.copeland_hall import published
+from lib.copeland_hall._parameters import WEEKS
 from lib.copeland_hall._simulation import MONTHS, monthly, simulate
 from lib.copeland_hall._solution import Solution
 
@@ -20,6 +22,12 @@ class Layout:
 
     plants: np.ndarray
     observed: np.ndarray
+
+    @property
+    def weeks(self) -> int:
+        """How many must be simulated, to reach the end of the last month that is observed."""
+        months = np.flatnonzero(self.observed.any(axis=0))[-1] + 1
+        return math.ceil(months * WEEKS / MONTHS)
 
     def repeated(self, copies: int) -> "Layout":
         """As many separate panels of this shape."""

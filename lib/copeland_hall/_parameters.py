@@ -44,6 +44,7 @@ class Parameters:
         workers: on each shift.
         overtime, second_shift: their wages, as multiples of straight time and of `w1`.
         short_week: the share of the wage that is paid for hours short of 40.
+        holiday_overtime: whether shifts may exceed eight hours in a week with a holiday.
     """
 
     r: float = _PRINTED["r"]
@@ -60,9 +61,12 @@ class Parameters:
     overtime: float = _PRINTED["overtime"]
     second_shift: float = _PRINTED["second_shift"]
     short_week: float = _PRINTED["short_week"]
+    holiday_overtime: bool = True
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        if self.holiday_overtime not in (True, False):
+            raise ValueError(f"holiday_overtime is True or False, not {self.holiday_overtime!r}.")
+        for field in fields(self)[:-1]:
             value, domain = getattr(self, field.name), _DOMAINS.get(field.name, "[0, inf)")
             low, high = map(float, domain[1:-1].split(","))
             allowed = [end for end, mark in ((low, domain[0]), (high, domain[-1])) if mark in "[]"]
@@ -82,16 +86,21 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Demand:
-    """Equation (3): a week's sales are ``mu * (1 + z) - eta * log(price)``.
+    """Equation (3): a week's sales are ``mu * (1 + z) - eta * log(price / unit)``.
 
     Attributes:
         mu, eta: 104 positive values each, for sales in vehicles and prices in dollars.
+        unit: the dollars in one unit of price inside the log. It matters because z multiplies mu.
     """
 
     mu: Array
     eta: Array
+    unit: float
 
-    def __init__(self, mu: ArrayLike, eta: ArrayLike) -> None:
+    def __init__(self, mu: ArrayLike, eta: ArrayLike, unit: float = 1.0) -> None:
+        if not (isinstance(unit, Real) and 0 < float(unit) < math.inf):
+            raise ValueError(f"unit must be a positive number of dollars, not {unit!r}.")
+        object.__setattr__(self, "unit", float(unit))
         for name, given in (("mu", mu), ("eta", eta)):
             values = np.array(given, dtype=float)
             if values.shape != (WEEKS,):

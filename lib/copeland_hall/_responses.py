@@ -46,7 +46,12 @@ def impulse_response(
 
 
 def cumulative_responses(
-    solution: Solution, week: int, sizes: ArrayLike, history: str = "neutral"
+    solution: Solution,
+    week: int,
+    sizes: ArrayLike,
+    history: str = "neutral",
+    *,
+    as_printed: bool = False,
 ) -> pd.DataFrame:
     """Table 10 and Figures 11 and 12: responses in per cent, a row for each size of shock.
 
@@ -54,13 +59,19 @@ def cumulative_responses(
     and ``impact price``, ``impact production`` and ``next week's sales`` for the one after. The
     other columns sum from the shock to week 104; wages and profits are discounted. ``delay`` is the
     number of weeks until production first differs.
+
+    Args:
+        as_printed: follow Table 10, in which ``impact sales`` is for the week after too, and
+            ``wages`` are the firm's labour bill (9). Otherwise they are the workers' income, with
+            the 95% of pay in a layoff that footnote 18 describes.
     """
     falls, p = list(np.atleast_1d(sizes)), solution.parameters
     weekly = weekly_arrays(solution, np.pad(_innovations(week, falls, history), ((0, 0), (1, 0))))
     warn_if_off_grid(solution, weekly)
-    # Laid-off workers get 95% of their wage, of which the firm pays upsilon (footnote 18).
-    idle = np.nan_to_num(2 - weekly["shifts"]) * (np.arange(WEEKS) < PRODUCTION_WEEKS)
-    wages = weekly["labour cost"] + (_LAYOFF_PAY - p.upsilon) * 40 * p.w1 * p.workers * idle
+    wages = weekly["labour cost"]
+    if not as_printed:
+        idle = np.nan_to_num(2 - weekly["shifts"]) * (np.arange(WEEKS) < PRODUCTION_WEEKS)
+        wages = wages + (_LAYOFF_PAY - p.upsilon) * 40 * p.w1 * p.workers * idle
     discounts = p.discount ** np.arange(WEEKS)
     priced = np.isfinite(weekly["price"]) & np.isfinite(weekly["price"][0])
     rest = slice(week - 1, None)
@@ -74,7 +85,7 @@ def cumulative_responses(
     moved = (weekly["production"][1:] != weekly["production"][0])[:, rest]
     columns = {
         "impact price": change(weekly["price"], week),
-        "impact sales": change(weekly["sales"], week - 1),
+        "impact sales": change(weekly["sales"], week if as_printed else week - 1),
         "impact production": change(weekly["production"], week),
         "price": change(weekly["price"], rest, priced),
         "sales": change(weekly["sales"], rest),
@@ -87,10 +98,12 @@ def cumulative_responses(
     return pd.DataFrame(columns, pd.Index(falls, dtype=float, name="size"))
 
 
-def response_table(solution: Solution) -> pd.DataFrame:
+def response_table(solution: Solution, *, as_printed: bool = False) -> pd.DataFrame:
     """`cumulative_responses` for Table 10's three histories, two weeks and three sizes."""
     cases = {
-        (history, week): cumulative_responses(solution, week, [0.5, 1, 2], history)
+        (history, week): cumulative_responses(
+            solution, week, [0.5, 1, 2], history, as_printed=as_printed
+        )
         for week in (12, 35)
         for history in HISTORIES
     }

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from lib._arrays import Array
 from lib.copeland_hall._contract import HOLIDAYS
-from lib.copeland_hall._parameters import PRODUCTION_WEEKS, WEEKS
+from lib.copeland_hall._parameters import PRODUCTION_WEEKS, WEEKS, Parameters
 from lib.copeland_hall._solution import Solution
 from lib.methods.indirect_inference import overlaps
 
@@ -31,11 +31,17 @@ def draws(runs: int, seed: int) -> Array:
     return np.random.default_rng(seed).standard_normal((runs, WEEKS + 1))
 
 
-def weekly_arrays(solution: Solution, normals: Array) -> dict[str, Array]:
-    """Each column of `simulate`, as runs by weeks."""
+def shocks(p: Parameters, normals: Array) -> Array:
+    """Equation (4): each run's z, from the week before the first."""
+    return lfilter([1], [1, -p.rho], normals * np.append(p.sigma_z, [p.sigma_omega] * WEEKS))
+
+
+def weekly_arrays(solution: Solution, normals: Array, weeks: int = WEEKS) -> dict[str, Array]:
+    """Each column of `simulate`, as runs by weeks. Only the first `weeks` are simulated."""
     p, runs = solution.parameters, len(normals)
-    z = lfilter([1], [1, -p.rho], normals * np.append(p.sigma_z, [p.sigma_omega] * WEEKS))
-    paths = solution._follow(np.zeros(runs, dtype=np.int64), np.zeros(runs), z)
+    z = shocks(p, normals)
+    paths = solution._follow(np.zeros(runs, dtype=np.int64), np.zeros(runs), z[:, : weeks + 1])
+    paths = np.pad(paths, ((0, 0), (0, WEEKS - weeks), (0, 0)))
     stock, price, sales, pick, _ = np.moveaxis(paths, -1, 0)
     days, shifts, hours, output, labour = np.moveaxis(
         solution._menus[_WEEK - 1, pick.astype(int)], -1, 0

@@ -93,6 +93,7 @@ def solve(
     top_inventory: float = _STATED["top inventory"],
     top_z: float = _STATED["top z"],
     convex: bool = False,
+    blind: bool = False,
 ) -> Solution:
     """Solve (11) and (12). The default grids have the paper's sizes and ranges.
 
@@ -102,6 +103,9 @@ def solve(
     Args:
         convex: replace the labour contract by a smooth convex cost, which equals it when the plant
             is closed, on two 40-hour shifts and on two 60-hour shifts.
+        blind: a firm that never sees z, and always decides as the optimal firm would at z = 0.
+            This is not the paper's model, but it behaves as the paper's Table 10 does. Its
+            `Solution.value` is what it wrongly believes that it is worth.
     """
     for name, given, kind in (("parameters", parameters, Parameters), ("demand", demand, Demand)):
         if not isinstance(given, kind):
@@ -123,20 +127,24 @@ def solve(
     menus = np.zeros((WEEKS, counts.max(), 5))
     for t, menu in enumerate(weekly):
         menus[t, : len(menu)] = menu
+    stocks = top_inventory * np.linspace(0, 1, inventory_points) ** 2
     even = np.linspace(-1, 1, z_points)
     model = _kernels.Model(
         mu=demand.mu,
         eta=demand.eta,
+        log_unit=float(np.log(demand.unit)),
         outputs=menus[..., 3].copy(),
         costs=parameters.gamma * menus[..., 3] + menus[..., 4],
         counts=counts,
-        stocks=top_inventory * np.linspace(0, 1, inventory_points) ** 2,
+        stocks=stocks,
+        per_width=1 / np.diff(stocks),
         shocks=top_z * even * np.abs(even),
         discount=parameters.discount,
         tau=float(parameters.tau),
         psi=float(parameters.psi),
         rho=float(parameters.rho),
         sigma=float(parameters.sigma_omega),
+        blind=bool(blind),
     )
     values = np.empty((WEEKS + 1, z_points, inventory_points))
     values[-1] = parameters.scrap_value * model.stocks

@@ -4,19 +4,20 @@ import sys
 from collections.abc import Iterator
 
 import pandas as pd
+from scipy.optimize import brentq
 
 from lib._basis import Basis
 from lib._exhibit import Effort, Exhibit, all_files, all_scores
 from lib.copeland_hall import _comparisons, figures, published, tables
 from lib.copeland_hall._contract import efficient_scale
-from lib.copeland_hall._curves import demand_curves
+from lib.copeland_hall._curves import calibrated
 from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
-from lib.copeland_hall._estimation import ESTIMATED
-from lib.copeland_hall._parameters import Demand, Parameters
+from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
+from lib.copeland_hall._parameters import Parameters
 from lib.copeland_hall._responses import response_table
 from lib.copeland_hall._sample import autumn_2001, load_sample
 from lib.copeland_hall._solution import Solution, solve
-from lib.copeland_hall._stored import best_of, refitted, run_estimations, stored_estimates
+from lib.copeland_hall._stored import BLIND, best_of, refitted, run_estimations, stored_estimates
 from lib.data import DataUnavailableError, Sample, us_cars
 from lib.display import Picture, Table
 from lib.scorecard import Comparison, Score
@@ -24,7 +25,7 @@ from lib.scorecard import Comparison, Score
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "copeland-hall"
-_PRINTED = "at Table 7"
+_OURS, _BLIND, _SLACK = "optimal firm", "blind firm", "lower demand"
 _WARDS = "Needs Ward's weekly plant records"
 _PANEL = "Needs the panel of Ward's sales and J.D. Power prices"
 _UNAVAILABLE = {
@@ -36,7 +37,8 @@ _UNAVAILABLE = {
     "Figure 1": f"{_WARDS}.",
     "Figure 21": "Needs J.D. Power's rebates and financing incentives.",
 }
-_REBUILT = "The demand curves are not printed, so ours are rebuilt."
+_REBUILT = "The demand curves are not printed, so ours are calibrated."
+_LOWERED = "with demand lowered to match the printed mean of production"
 _IN_ERRORS = "Gaps are in printed standard errors."
 
 
@@ -52,23 +54,28 @@ def scores(sample: Sample) -> list[Score]:
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` runs the six estimations again."""
+    """Every table and figure, by file name. `full` runs the nine estimations again."""
     return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
 
 
 def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
-    stored, demand = stored_estimates(), demand_curves()
+    stored, (plant, demand) = stored_estimates(calibrated=True), calibrated()
     runs = run_estimations(effort.progress) if effort.full else stored
-    solutions = {_PRINTED: solve(Parameters(), demand), "refitted": solve(refitted(runs), demand)}
+    level = _level_of_mean_production()
+    solutions = {
+        _OURS: solve(plant, demand),
+        _BLIND: solve(plant, demand, **BLIND),
+        _SLACK: solve(*calibrated(level)),
+    }
     yield _unavailable("Table 1", "Table 2", "Table 3", "Table 4", "Table 5")
     yield _table_6(effort)
     yield _table_7(stored, runs)
-    yield _table_8(solutions)
-    yield _table_9(solutions)
-    yield _table_10(solutions[_PRINTED])
+    yield _table_8(solutions | {"refitted": solve(refitted(runs, plant), demand)})
+    yield _table_9(solutions[_SLACK], level)
+    yield _table_10(solutions[_OURS], solve(plant, demand, blind=True))
     yield _unavailable("Figure 1")
     yield _figure_2()
-    yield from _simulated_figures(solutions, demand)
+    yield from _simulated_figures(solutions[_OURS], solutions[_SLACK])
     yield _autumn_2001(sample)
     yield _unavailable("Figure 21")
     yield Exhibit(
@@ -77,6 +84,16 @@ def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
             "operations": lambda: tables.operations(solutions),
         }
     )
+
+
+def _level_of_mean_production() -> float:
+    """The level of demand, to a tenth of a per cent, that gives Table 8's simulated production."""
+
+    def excess(level: float) -> float:
+        ours = simulated_moments(solve(*calibrated(level)))
+        return float((ours - published.table(8)["simulated"])["mean production"])
+
+    return round(float(brentq(excess, -0.03, 0, xtol=2e-4)), 3)
 
 
 def _unavailable(*names: str) -> Exhibit:
@@ -115,40 +132,42 @@ def _table_7(stored: pd.DataFrame, runs: pd.DataFrame) -> Exhibit:
 
 def _table_8(solutions: dict[str, Solution]) -> Exhibit:
     table, printed = tables.table_8(solutions), published.table(8)
-    ours, theirs = table.frame[_PRINTED], printed["simulated"]
+    ours, theirs = table.frame[_OURS], printed["simulated"]
     comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
     note = (
-        f"The simulated column, at the printed parameters. {_IN_ERRORS} Our plant sells "
-        f"{ours['mean sales']:.1f} thousand a month (printed {theirs['mean sales']:.1f})."
+        f"The simulated column, at the printed parameters. {_IN_ERRORS} The three means are "
+        f"within {(ours / theirs - 1).filter(like='mean').abs().max():.1%}; most slopes differ."
     )
     return Exhibit(_recomputed(8, comparison, note), {"table_8": table})
 
 
-def _table_9(solutions: dict[str, Solution]) -> Exhibit:
-    table, printed = tables.table_9(solutions), published.table(9)
-    ours, theirs = table.frame[_PRINTED].drop("R²"), printed["simulated"]
+def _table_9(slack: Solution, level: float) -> Exhibit:
+    table, printed = tables.table_9({_SLACK: slack}), published.table(9)
+    ours, theirs = table.frame[_SLACK].drop("R²"), printed["simulated"]
     comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
     note = (
-        f"The simulated column, at the printed parameters. {_IN_ERRORS} "
+        f"The simulated column, at the printed parameters, {_LOWERED} (by {-level:.1%}), since "
+        f"the plant otherwise all but never closes. {_IN_ERRORS} "
         f"{(ours * theirs > 0).sum()} of the 4 signs agree."
     )
     return Exhibit(_recomputed(9, comparison, note), {"table_9": table})
 
 
-def _table_10(solution: Solution) -> Exhibit:
-    ours, printed, case = response_table(solution), published.table(10), ("neutral", 12, 2.0)
+def _table_10(optimal: Solution, blind: Solution) -> Exhibit:
+    ours, blinds = (response_table(firm, as_printed=True) for firm in (optimal, blind))
+    of_zeros, of_blind = (_comparisons.responses(each) for each in (0 * ours, blinds))
     note = (
-        "After a fall of two deviations in week 12, our price falls by "
-        f"{-ours.loc[case, 'impact price']:.1f}% a week later (printed "
-        f"{-printed.loc[case, 'impact price']}%). The printed impact on sales is near "
-        "ours for the shock's own week. Production moves in steps, "
-        "whose places depend on the curves."
+        "Scored for the optimal firm, whose price moves far more on impact than printed. A firm "
+        f"that cannot see the shock matches {of_blind.cells_matched} cells, among them "
+        f"{of_blind.matched['impact price'].sum()} of the 18 impacts on price. "
+        f"{of_zeros.cells_matched} of the printed cells are zero."
     )
+    both = {"ours": ours, "blind": blinds}
     return Exhibit(
         _recomputed(10, _comparisons.responses(ours), note),
         {
-            "table_10_impact": tables.table_10(solution, impact=True, _responses=ours),
-            "table_10_cumulative": tables.table_10(solution, impact=False, _responses=ours),
+            "table_10_impact": tables.table_10(optimal, impact=True, _responses=both),
+            "table_10_cumulative": tables.table_10(optimal, impact=False, _responses=both),
         },
     )
 
@@ -167,22 +186,26 @@ def _figure_2() -> Exhibit:
     )
 
 
-def _simulated_figures(solutions: dict[str, Solution], demand: Demand) -> Iterator[Exhibit]:
-    plant, redrawn = solutions[_PRINTED], f"Redrawn at the printed parameters. {_REBUILT}"
+def _simulated_figures(plant: Solution, slack: Solution) -> Iterator[Exhibit]:
+    lowered = f"Redrawn at the printed parameters, {_LOWERED}. {_REBUILT}"
 
-    def rows(first: int, last: int, note: str = redrawn) -> list[Score]:
+    def rows(first: int, last: int, note: str = lowered) -> list[Score]:
         numbers = range(first, last + 1)
         return [Score.analogue(_CHAPTER, f"Figure {n}", Basis.SIMULATED, note) for n in numbers]
 
     def steps() -> Picture:
-        convex = solve(Parameters(), demand, convex=True)
-        return figures.steps({"the contract": plant, "convex costs": convex})
+        convex = solve(slack.parameters, slack.demand, convex=True)
+        return figures.steps({"the contract": slack, "convex costs": convex})
 
-    yield Exhibit(rows(3, 6), {"figures_3_to_6": lambda: figures.baseline_paths(solutions)})
-    yield Exhibit(rows(7, 10), {"figures_7_to_10": lambda: figures.responses(plant)})
+    note = f"Redrawn at the printed parameters. {_REBUILT}"
+    paths = {"figures_3_to_6": lambda: figures.baseline_paths({_OURS: plant, _SLACK: slack})}
+    yield Exhibit(rows(3, 6, note), paths)
+    yield Exhibit(rows(7, 10), {"figures_7_to_10": lambda: figures.responses(slack)})
     yield Exhibit(rows(11, 12), {"figures_11_and_12": steps})
-    note = "The Explorer's data are not public. We put a large shock through the model."
-    yield Exhibit(rows(13, 16, note), {"figures_13_to_16": lambda: figures.recall(plant)})
+    note = (
+        f"The Explorer's data are not public. We put a large shock through the model, {_LOWERED}."
+    )
+    yield Exhibit(rows(13, 16, note), {"figures_13_to_16": lambda: figures.recall(slack)})
 
 
 def _autumn_2001(sample: Sample) -> Exhibit:

@@ -62,6 +62,7 @@ def _searches(
         if s not in shared
     ]
     note = "\n".join([" ".join(["Standard errors in brackets.", _KEY, *shared]), *own])
+    values = values.rename_axis(columns=None)
     return Table(_readable(values), title, basis, note, 3, std_errors=_readable(errors))
 
 
@@ -111,19 +112,22 @@ def operations(solutions: Mapping[str, Solution]) -> Table:
     return Table(ours.astype(float), "How the plant is run", _BOTH, note, 1)
 
 
-def table_10(solution: Solution, impact: bool, *, _responses: pd.DataFrame | None = None) -> Table:
+def table_10(
+    solution: Solution, impact: bool, *, _responses: Mapping[str, pd.DataFrame] | None = None
+) -> Table:
     """Its columns on `impact`, or else those over the rest of the cycle."""
-    ours = response_table(solution) if _responses is None else _responses
-    printed = published.table(10)
+    printed, firms = published.table(10), _responses or {"ours": response_table(solution)}
     columns = [name for name in printed if name.startswith("impact") == impact]
     pairs = {
-        name.removeprefix("impact "): pd.DataFrame({"ours": ours[name], "paper": printed[name]})
+        name.removeprefix("impact "): pd.DataFrame(
+            {**{firm: each[name] for firm, each in firms.items()}, "paper": printed[name]}
+        )
         for name in columns
     }
-    if impact:
-        pairs["sales"].insert(1, "ours, a week on", ours["next week's sales"])
+    if impact and _responses is None:
+        pairs["sales"].insert(1, "ours, a week on", firms["ours"]["next week's sales"])
     frame = pd.concat(pairs, axis=1).reindex(printed.index)
     when = "on impact" if impact else "over the rest of the cycle"
     note = "Size is the fall in demand, in standard deviations."
-    digits: dict[object, int] = {("price", "ours"): 3, ("price", "paper"): 3} if impact else {}
+    digits: dict[object, int] = {("price", firm): 3 for firm in [*firms, "paper"] if impact}
     return Table(frame, f"Table 10. Responses {when}, per cent", _BOTH, note, digits)

@@ -4,17 +4,13 @@ Each figure comes from a process of its own, on one thread. It needs the clone's
 """
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import BASELINE, ROOT, best_times, first_release, machine, verdict
 
-ROOT = Path(__file__).parents[2]
-BASELINE = "ed7db3f"
 # For each engine: what prepares it, and a call that uses its kernels.
 WORK = {
     "Blanchard": (
@@ -73,9 +69,6 @@ def compiled(work, folder=ROOT, start=()):
 
 
 def main(baseline):
-    archive = baseline / "release.zip"
-    subprocess.run(["git", "archive", "--output", archive, BASELINE], cwd=ROOT, check=True)
-    shutil.unpack_archive(archive, baseline)
     before = after = 0.0
     for name, work in WORK.items():
         with (
@@ -98,5 +91,5 @@ def main(baseline):
 
 if __name__ == "__main__":
     print(f"Compiling, against {BASELINE}, {machine()}")
-    with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder))
+    with first_release() as folder:
+        main(folder)

@@ -1,29 +1,41 @@
-"""The solver against a compiled full search, a live slider, and a whole estimation."""
+"""The solver against a compiled full search, a live slider, and a whole estimation.
 
-import resource
-import time
+The estimation's baseline is the first release's, so it needs the clone's history.
+"""
+
+import subprocess
+import sys
+from dataclasses import replace
 
 import numpy as np
 
 from lib import Basis
 from lib import copeland_hall as ch
-from lib.copeland_hall import _stored
 from lib.display import Chart, Panel, Slider, explore
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import ROOT, best_times, first_release, machine, verdict
 from tests.copeland_hall.full_search import full_search
 
-PRINTED, DEMAND = ch.Parameters(), ch.demand_curves()
+PLANT, DEMAND = ch.calibrated()
+FIT = """
+import resource, time
+from lib import copeland_hall as ch
+ch.baseline(ch.solve(ch.Parameters(), ch.demand_curves()))  # compiles
+start = time.perf_counter()
+fit = ch.estimate({})
+seconds, memory = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(seconds, fit.criterion, fit.evaluations, memory / 1024, int(fit.converged))
+"""
 
 
 def solver():
-    solution = ch.solve(PRINTED, DEMAND)
+    solution = ch.solve(PLANT, DEMAND)
     grids = solution.inventory_grid, solution.z_grid
-    gap = np.abs(solution.values - full_search(PRINTED, DEMAND, *grids)) / np.maximum(
+    gap = np.abs(solution.values - full_search(PLANT, DEMAND, *grids)) / np.maximum(
         np.abs(solution.values), 1e6
     )
     assert gap.max() < 1e-4
     twin, ours = best_times(
-        lambda: full_search(PRINTED, DEMAND, *grids), lambda: ch.solve(PRINTED, DEMAND), rounds=2
+        lambda: full_search(PLANT, DEMAND, *grids), lambda: ch.solve(PLANT, DEMAND), rounds=2
     )
     ratio = twin / ours
     print(
@@ -34,7 +46,7 @@ def solver():
 
 def redraw():
     def draw(upsilon):
-        path = ch.baseline(ch.solve(ch.Parameters(upsilon=upsilon), DEMAND))
+        path = ch.baseline(ch.solve(replace(PLANT, upsilon=upsilon), DEMAND))
         return Chart([Panel(path[[name]], name) for name in ("production", "price")], "Week")
 
     control = explore(draw, "", Basis.SIMULATED, upsilon=Slider("", [0.5, 0.7], 0.5))._box.children[
@@ -47,15 +59,23 @@ def redraw():
 
 
 def estimation():
-    start = time.perf_counter()
-    fit = ch.estimate(progress=True, start=_stored.STARTS["Table 7"])
-    seconds = time.perf_counter() - start
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"nine parameters from Table 8: {seconds:.0f} s, {fit.evaluations} evaluations, "
-        f"{megabytes:.0f} MB, converged {fit.converged}; "
-        f"target 300 s and 1 GB {verdict(seconds < 300 and megabytes < 1000 and fit.converged)}"
-    )
+    def run(folder, arguments=""):
+        command = [sys.executable, "-c", FIT.format(arguments)]
+        figures = subprocess.check_output(command, cwd=folder, text=True).split()
+        seconds, criterion, evaluations, megabytes, converged = map(float, figures)
+        print(
+            f"  {seconds:.0f} s, {evaluations:.0f} evaluations, criterion {criterion:.0f}, "
+            f"{megabytes:.0f} MB, converged {bool(converged)}"
+        )
+        return seconds, criterion
+
+    print("nine parameters from Table 8: the first release, ours, and ours on the calibrated plant")
+    with first_release() as folder:
+        before, worst = run(folder)
+    seconds, criterion = run(ROOT)
+    run(ROOT, "None, *ch.calibrated()[::-1]")
+    met = seconds < 60 and criterion <= worst
+    print(f"{before / seconds:.1f}x; target 60 s with a criterion no worse {verdict(met)}")
 
 
 if __name__ == "__main__":

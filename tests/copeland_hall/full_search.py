@@ -16,8 +16,8 @@ GOLDEN = (np.sqrt(5) - 1) / 2
 
 @njit(cache=True, inline="always")
 def worth(log_price, state):
-    stock, output, intercepts, eta, tau, psi, beta, grid, futures = state
-    total, price = 0.0, np.exp(log_price)
+    stock, output, intercepts, eta, tau, psi, beta, grid, futures, unit = state
+    total, price = 0.0, unit * np.exp(log_price)
     for k in range(len(NODES)):
         sales = min(max(intercepts[k] - eta * log_price, 0.0), stock)
         revenue = price * sales * (1 - tau * (sales / stock) ** psi) if sales > 0 else 0.0
@@ -64,7 +64,9 @@ def best_price(state, points):
 
 
 @njit(cache=True)
-def one_week(future, outputs, costs, mu, eta, tau, psi, beta, rho, sigma, grid, shocks, points):
+def one_week(
+    future, outputs, costs, mu, eta, unit, tau, psi, beta, rho, sigma, grid, shocks, points
+):
     values = np.full(future.shape, -np.inf)
     futures = np.empty((len(NODES), len(grid)))
     for row, z in enumerate(shocks):
@@ -76,7 +78,7 @@ def one_week(future, outputs, costs, mu, eta, tau, psi, beta, rho, sigma, grid, 
         intercepts = mu * (1 + ahead)
         for j, stock in enumerate(grid):
             for q, output in enumerate(outputs):
-                state = stock, output, intercepts, eta, tau, psi, beta, grid, futures
+                state = stock, output, intercepts, eta, tau, psi, beta, grid, futures, unit
                 gross = best_price(state, points)
                 values[row, j] = max(values[row, j], gross - costs[q])
     return values
@@ -92,7 +94,7 @@ def full_search(p, demand, grid, shocks, convex=False, points=8):
         if week <= 52:
             menu = menus[ch.HOLIDAYS.get(week, 0)]
             outputs, labour = menu[["output", "labour cost"]].to_numpy().T.copy()
-        curve = demand.mu[week - 1], demand.eta[week - 1]
+        curve = demand.mu[week - 1], demand.eta[week - 1], demand.unit
         costs = p.gamma * outputs + labour
         values.append(one_week(values[-1], outputs, costs, *curve, *shape, grid, shocks, points))
     return np.array(values[::-1])

@@ -38,8 +38,9 @@ def test_the_regressions_and_their_errors_agree_with_statsmodels():
 @pytest.mark.slow
 def test_recovers_known_parameters_from_a_wrong_start():
     free = ["gamma", "rho", "sigma_omega"]
-    start = replace(TRUTH, gamma=21_700, rho=0.92, sigma_omega=0.0011)
-    fit = ch.estimate(PANEL, start=start, free=free)
+    plant, demand = ch.calibrated()
+    start = replace(plant, gamma=21_700, rho=0.92, sigma_omega=0.0011)
+    fit = ch.estimate(ch.simulate_panel(ch.solve(plant, demand)), demand, start, free)
     assert fit.converged and fit.overidentification.df == 16
     assert_allclose(fit.params, [getattr(TRUTH, name) for name in free], rtol=0.04)
     assert (
@@ -47,12 +48,52 @@ def test_recovers_known_parameters_from_a_wrong_start():
     )
 
 
-def test_the_stored_estimates_are_current():
+def criterion_at(row, start, panel=None, demand=None, seed=0, second_moments=True, **grid):
+    """Equation (15), apart from the estimator's own code but for the moments."""
+    solution = ch.solve(replace(start, **row[list(ch.ESTIMATED)]), demand, **grid)
+    if panel is None:
+        printed = ch.published.table(8)
+        observed, covariance = printed["observed"], np.diag(printed["observed se"] ** 2)
+    else:
+        observed, covariance = ch.moments(panel)
+    used = np.ones(19, bool)
+    used[12:16] = second_moments
+    gap = (observed - ch.simulated_moments(solution, seed=seed))[used]
+    return gap @ np.linalg.solve(np.asarray(covariance)[used][:, used], gap) / 1.5
+
+
+def test_the_estimates_on_the_literal_curves_are_current():
     for (experiment, _), row in ch.stored_estimates().iterrows():
-        start = replace(TRUTH, **row[list(ch.ESTIMATED)])
-        fit = ch.estimate(_stored.panel_of(experiment), start=start, free="r", max_evaluations=0)
-        assert fit.criterion == pytest.approx(row["criterion"], rel=0.02), "run `make estimates`"
-        assert not fit.converged
+        panel = PANEL if experiment == "known truth" else None
+        found = criterion_at(row, TRUTH, panel, ch.demand_curves())
+        assert found == pytest.approx(row["criterion"], rel=0.02)
+
+
+def test_the_estimates_on_the_calibrated_plant_are_current():
+    for case, row in ch.stored_estimates(calibrated=True).head(13).iterrows():
+        found = criterion_at(row, **_stored.arguments(*case))
+        assert found == pytest.approx(row["criterion"], rel=0.02), "run `make estimates`"
+
+
+def test_intervals_cover_in_the_stored_experiment():
+    """Forty panels. A true 95% interval would cover fewer than 33 once in 1,400 such trials."""
+    runs = ch.stored_estimates(calibrated=True).xs("repeated")
+    assert len(runs) == 40 and runs["converged"].all()
+    for name in ch.ESTIMATED:
+        misses = (runs[name] - getattr(TRUTH, name)).abs() / runs[f"{name} se"]
+        assert (misses < 1.96).sum() >= 33, name
+
+
+@pytest.mark.slow
+@pytest.mark.pinned
+def test_the_stored_errors_are_those_that_the_estimator_now_gives():
+    case = "repeated", "panel 2"
+    row, options = ch.stored_estimates(calibrated=True).loc[case], _stored.arguments(*case)
+    start = replace(options.pop("start"), **row[list(ch.ESTIMATED)])
+    fit = ch.estimate(start=start, max_evaluations=0, **options)
+    sharp = ["rho", "sigma_omega", "line_speed"]
+    assert_allclose(fit.std_errors[sharp], [row[f"{name} se"] for name in sharp], rtol=0.1)
+    assert fit.std_errors["w1"] > 5 and "hard to tell apart" in fit.warnings[-1]
 
 
 def changed(column, value):

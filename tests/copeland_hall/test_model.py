@@ -13,6 +13,7 @@ from lib import copeland_hall as ch
 from tests.copeland_hall.full_search import full_search
 
 PRINTED, DEMAND = ch.Parameters(), ch.demand_curves()
+PLANT, CURVES = ch.calibrated()
 any_parameters = st.builds(
     ch.Parameters,
     r=st.floats(0, 0.15),
@@ -24,6 +25,7 @@ any_parameters = st.builds(
     upsilon=st.floats(0, 0.95),
     w1=st.floats(25, 90),
     line_speed=st.floats(25, 65),
+    holiday_overtime=st.booleans(),
 )
 
 
@@ -52,7 +54,8 @@ def test_labour_cost_by_hand(schedule, hours_paid):
 def test_the_menu_has_the_cheapest_way_to_every_output(p, holidays):
     cheapest = {0: ch.labour_cost(p, 0, 0, 0)}
     for days in range(1, (5 - holidays if holidays else 6) + 1):
-        for shifts, hours in [(s, h) for s in (1, 2) for h in (7, 8, 9, 10)]:
+        lengths = (7, 8) if holidays and not p.holiday_overtime else (7, 8, 9, 10)
+        for shifts, hours in [(s, h) for s in (1, 2) for h in lengths]:
             cost = ch.labour_cost(p, days, shifts, hours)
             cheapest[days * shifts * hours] = min(cost, cheapest.get(days * shifts * hours, np.inf))
     menu = ch.schedules(p, holidays)
@@ -79,15 +82,17 @@ def assert_agrees(solution, **options):
 
 
 @pytest.mark.slow
-def test_agrees_with_the_full_search_on_the_papers_grid(solution):
-    assert_agrees(solution)
+def test_agrees_with_the_full_search_on_the_papers_grid():
+    assert_agrees(ch.solve(PLANT, CURVES))
 
 
 @pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate])  # shrinking a failure would take minutes
-@given(any_parameters, st.sampled_from([(26, 3), (9, 7), (45, 3)]))
-def test_agrees_with_the_full_search_at_random_parameters(p, grid):
-    assert_agrees(ch.solve(p, DEMAND, *grid, top_z=0.012))
+@given(
+    any_parameters, st.sampled_from([(26, 3), (9, 7), (45, 3)]), st.sampled_from([DEMAND, CURVES])
+)
+def test_agrees_with_the_full_search_at_random_parameters(p, grid, demand):
+    assert_agrees(ch.solve(p, demand, *grid, top_z=0.012))
 
 
 @pytest.mark.slow
@@ -193,6 +198,10 @@ def test_paths_that_leave_the_grid_warn(grid, message):
         (lambda s: ch.Demand(DEMAND.mu, -DEMAND.eta), "eta must be positive.* week 1"),
         (lambda s: ch.Demand(DEMAND.mu, np.full(104, 10)), "elasticity times sales"),
         (lambda s: ch.demand_curves([-10] * 8), "positive"),
+        (lambda s: ch.Demand(DEMAND.mu, DEMAND.eta, unit=0), "unit must be"),
+        (lambda s: ch.Parameters(holiday_overtime="no"), "True or False"),
+        (lambda s: ch.calibrated(-3), "level is a share"),
+        (lambda s: ch.calibrated(paths=ch.trends() * [1, 200]), "No slopes"),
         (lambda s: ch.solve(PRINTED, DEMAND, 2), "inventory_points"),
         (lambda s: ch.solve(ch.Parameters(sigma_omega=0.1), DEMAND), "wider than its grid"),
         (lambda s: ch.labour_cost(PRINTED, 0, 2, 0), "closed plant"),

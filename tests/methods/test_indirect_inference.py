@@ -77,6 +77,40 @@ def test_the_search_turns_away_from_parameters_with_no_solution():
     assert_allclose(fit_linear(simulate).params, fit_linear().params)
 
 
+def test_the_search_slides_along_an_edge_and_says_that_it_is_there():
+    def margin(params):
+        return 1 - params["a"] - params["b"]
+
+    def simulate(params):
+        if margin(params) < 0:
+            raise NoSolutionError
+        return SLOPES @ params
+
+    # On the edge, b = 1 - a, which leaves a regression with one coefficient.
+    x, y = SLOPES @ [1, -1], OBSERVED - SLOPES[:, 1]
+    a = x @ np.linalg.solve(COVARIANCE, y) / (x @ np.linalg.solve(COVARIANCE, x))
+    fit = fit_linear(simulate, margin=margin, tolerance=0.01)
+    assert_allclose(fit.params, [a, 1 - a], atol=0.01)
+    assert "estimate of a, b, the model cannot be simulated" in fit.warnings[0]
+
+
+def test_threads_do_not_change_the_result():
+    one, three = (fit_linear(lambda p: np.floor(9 * SLOPES @ p) / 9, threads=n) for n in (1, 3))
+    assert one.summary().equals(three.summary()) and one.evaluations == three.evaluations
+
+
+def test_the_walls_of_a_valley_are_not_taken_for_the_slope_of_its_floor():
+    """Only the last moment tells a from b. Steps in each alone meet the walls' unequal bends."""
+
+    def simulate(params):
+        wall = params["a"] + 2 * params["b"]
+        return [100 * wall, 20 * wall**3, 0, 0.5 * (params["a"] - 2 * params["b"])]
+
+    start, steps = {"a": 0, "b": 0}, {"a": 1, "b": 1}
+    fit = ii.estimate(simulate, 0 * OBSERVED, np.eye(4), start, steps, ratio=1e9, nobs=1)
+    assert_allclose(fit.std_errors, [1, 0.5], rtol=0.05)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -86,6 +120,7 @@ def test_the_search_turns_away_from_parameters_with_no_solution():
         ({"simulate": lambda _: [1, np.nan, 1, 1]}, "'x' is not finite"),
         ({"simulate": lambda _: [1]}, "gave 1 moments"),
         ({"bounds": {"a": (0, 1)}}, "a must start"),
+        ({"threads": 0}, "threads must"),
     ],
 )
 def test_bad_input_is_named(options, message):

@@ -1,6 +1,7 @@
 """The estimator, its standard errors and its test."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,15 +13,15 @@ from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods._gmm import inverse_root, sandwich
 from lib.methods._results import ChiSquared, Estimate
-from lib.methods.indirect_inference._search import Search, slopes
+from lib.methods.indirect_inference._search import Region, Search
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Estimate):
     """Estimates by indirect inference.
 
-    The criterion has no derivative, so `converged` means that a whole round of the search found no
-    further gain. That is evidence of a local minimum, not proof.
+    The criterion has no derivative, so `converged` means that the search found no further gain at
+    any width of its steps. That is evidence of a local minimum, not proof.
 
     Attributes:
         criterion: the weighted distance between the moments, divided by ``1 + 1 / ratio``.
@@ -55,6 +56,8 @@ def estimate(
     max_evaluations: int = 2500,
     tolerance: float = 0.25,
     progress: bool = False,
+    threads: int = 1,
+    margin: Callable[[pd.Series], float] | None = None,
 ) -> Fit:
     """Minimise the distance between `observed` and simulated moments, weighted by their precision.
 
@@ -67,6 +70,9 @@ def estimate(
         ratio: the size of the simulated sample over that of the observed one.
         max_evaluations: in the search. With zero, the result describes `start`.
         tolerance: a fall in the criterion that is too small to go on for.
+        threads: how many calls of `simulate` may run at once. The result does not depend on it.
+        margin: a quick function of the parameters, of the order of one, that is negative where
+            `simulate` would fail. The search can then slide along that edge.
     """
     names, moments = list(dict(start)), observed.to_numpy(dtype=float)
     first, widths, low, high = _parameters(dict(start), steps, bounds or {})
@@ -74,6 +80,8 @@ def estimate(
         raise ValueError(f"{len(moments)} moments cannot identify {len(names)} parameters.")
     if not ratio > 0:
         raise ValueError(f"ratio must be positive, not {ratio}.")
+    if not threads >= 1:
+        raise ValueError(f"threads must be at least 1, not {threads}.")
     diagonal = np.ndim(covariance) == 1
     errors, correlation, whitener = _weights(observed, np.asarray(covariance, dtype=float))
     inflation = 1 + 1 / ratio
@@ -84,26 +92,30 @@ def estimate(
             raise ValueError(f"simulate gave {simulated.size} moments, not {len(moments)}.")
         return (simulated - moments) / errors
 
-    def tolerant_gaps(point: Array) -> Array:
+    def whitened(point: Array) -> Array:
         try:
-            return gaps(point)
+            return whitener @ gaps(point) / np.sqrt(inflation)
         except NoSolutionError:
             return np.full(len(moments), np.nan)
 
     if (undefined := ~np.isfinite(gaps(first))).any():
         raise ValueError(f"At the start, {observed.index[undefined.argmax()]!r} is not finite.")
-    with tqdm(total=max_evaluations, unit="run", disable=not progress, mininterval=1) as bar:
+    region = Region(widths, low, high, lambda x: margin(pd.Series(x, names)) if margin else 1.0)
+    bar = tqdm(total=max_evaluations, unit="run", disable=not progress, mininterval=1)
+    with bar, ThreadPoolExecutor(threads) as pool:
 
-        def residuals(point: Array) -> Array:
-            bar.update()
-            return whitener @ tolerant_gaps(point) / np.sqrt(inflation)
+        def residuals(points: Sequence[Array]) -> list[Array]:
+            bar.update(len(points))
+            return list((pool.map if threads > 1 else map)(whitened, points))
 
-        search = Search(residuals, first, widths, low, high, max_evaluations)
+        search = Search(residuals, first, region, max_evaluations)
         search.run(tolerance)
+        point, gap = search.point, gaps(search.point)
+        plane, failed = region.plane(residuals, point, search.residuals, 1)
+        plane = region.refined(plane, residuals, point, search.residuals)
         bar.total = bar.n
 
-    point, gap = search.point, gaps(search.point)
-    jacobian = slopes(tolerant_gaps, point, widths, low, high)
+    jacobian = np.sqrt(inflation) * np.linalg.solve(whitener, plane / widths)
     variance = inflation * sandwich(jacobian, whitener, correlation)
     std_errors = pd.Series(np.sqrt(np.diag(variance)), names)
     influence = variance @ jacobian.T @ whitener.T @ whitener / inflation
@@ -115,7 +127,7 @@ def estimate(
         std_errors=std_errors,
         converged=search.converged,
         nobs=nobs,
-        warnings=tuple(_warnings(search, std_errors, at_bound, diagonal)),
+        warnings=tuple(_warnings(search, std_errors, at_bound, failed, diagonal)),
         criterion=search.criterion,
         overidentification=None if diagonal or not df else ChiSquared(search.criterion, df),
         moments=pd.DataFrame(
@@ -164,12 +176,17 @@ def _weights(observed: pd.Series, covariance: Array) -> tuple[Array, Array, Arra
 
 
 def _warnings(
-    search: Search, std_errors: pd.Series, at_bound: pd.Series, diagonal: bool
+    search: Search, std_errors: pd.Series, at_bound: pd.Series, failed: np.ndarray, diagonal: bool
 ) -> Iterator[str]:
     if not search.converged:
         yield f"The search was still unfinished after {search.evaluations} evaluations."
     if at_bound.any():
         yield f"At a bound, where errors do not apply: {', '.join(at_bound.index[at_bound])}."
+    if failed.any():
+        yield (
+            f"One step from the estimate of {', '.join(std_errors.index[failed])}, the model "
+            "cannot be simulated. That edge may be what holds the estimate there."
+        )
     if (lost := std_errors.isna()).any():
         yield f"The moments do not identify {', '.join(lost.index[lost])}."
     if diagonal:

@@ -2,115 +2,144 @@
 
 Derivatives of such terms are zero or undefined, so the search uses none. It fits a plane to points
 a wide step apart, which sees the slope of the staircase and not its treads, and tries that plane's
-best points. When narrower steps no longer help, Nelder and Mead's method searches what is left.
+best points within several distances. A long move leaves the floor of a curved valley, so each is
+followed by a short one back down. Points are evaluated in batches, which threads can share.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
-from scipy.optimize import lsq_linear, minimize
+from scipy.optimize import approx_fprime, lsq_linear
 
 from lib._arrays import Array
 
-_WIDTHS = (1, 0.5, 0.25)
-_REACHES = (0.5, 2, 6, 18)
-_POLISH = 25  # evaluations for each parameter
+Batch = Callable[[Sequence[Array]], list[Array]]  # the residuals at each of some points
+
+_WIDTHS = (1, 0.5, 0.25)  # between a plane's points, in steps
+_REACHES = (0.5, 2, 6, 18)  # of its moves, in widths
+_CORRECTIONS = 2  # after each move
+_CLEARANCE = 0.001  # the margin that a move along an edge aims for
+_REFINEMENTS = 3
+_PROBE = 3  # standard errors
+_LONGEST_PROBE = 6  # steps
 
 
 class _SpentError(Exception):
     """The budget of evaluations is used up."""
 
 
-def slopes(
-    residuals: Callable[[Array], Array], point: Array, steps: Array, low: Array, high: Array
-) -> Array:
-    """Differences across `steps` on either side, or on one side at a bound or a failure."""
-    columns = []
-    for k, shift in enumerate(np.diag(steps)):
-        ends = [np.clip(point + sign * shift, low, high) for sign in (-1, 1)]
-        values = [residuals(end) for end in ends]
-        for side in (0, 1):
-            if not np.isfinite(values[side]).all():
-                ends[side], values[side] = point, residuals(point)
-        width = ends[1][k] - ends[0][k]
-        columns.append((values[1] - values[0]) / (width or np.inf))
-    return np.column_stack(columns)
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Where the parameters may go: between `low` and `high`, and where `margin` is positive."""
+
+    steps: Array
+    low: Array
+    high: Array
+    margin: Callable[[Array], float]
+
+    def differences(
+        self, residuals: Batch, point: Array, centre: Array, moves: Array
+    ) -> tuple[Array, Array, np.ndarray]:
+        """Go both ways along each row of `moves`, which are in steps, as far as the bounds allow.
+
+        Returns the spans covered, the changes in the residuals across them, and which rows had an
+        end that failed. Such an end is replaced by the `point`, whose residuals are `centre`.
+        """
+        k = len(moves)
+        ends = np.clip(point + self.steps * np.vstack([moves, -moves]), self.low, self.high)
+        values = np.array(residuals(list(ends)))
+        failed = ~np.isfinite(values).all(axis=1)
+        ends[failed], values[failed] = point, centre
+        return (ends[:k] - ends[k:]) / self.steps, values[:k] - values[k:], failed[:k] | failed[k:]
+
+    def plane(
+        self, residuals: Batch, point: Array, centre: Array, width: float
+    ) -> tuple[Array, np.ndarray]:
+        """The change in the residuals for a step in each parameter, and which of those failed."""
+        moves = width * np.eye(len(point))
+        spans, changes, failed = self.differences(residuals, point, centre, moves)
+        return np.linalg.lstsq(spans, changes)[0].T, failed
+
+    def refined(self, plane: Array, residuals: Batch, point: Array, centre: Array) -> Array:
+        """Measure `plane` again along its own axes, a few standard errors each way.
+
+        A step in one parameter at a time climbs the wall of a narrow valley. Small errors in those
+        steep slopes then pass for a slope of the valley's floor, and standard errors are too small.
+        """
+        for _ in range(_REFINEMENTS):
+            _, strengths, axes = np.linalg.svd(plane, full_matrices=False)
+            lengths = _PROBE / np.maximum(strengths, _PROBE / _LONGEST_PROBE)
+            spans, changes, _ = self.differences(residuals, point, centre, axes * lengths[:, None])
+            plane = plane + np.linalg.lstsq(spans, changes - spans @ plane.T)[0].T
+        return plane
+
+    def lowest(self, plane: Array, reach: float, point: Array, residuals: Array) -> Array:
+        """The best point of the `plane` through these `residuals`, at most `reach` steps away."""
+        below, above = (self.low - point) / self.steps, (self.high - point) / self.steps
+        box = np.maximum(below, -reach), np.minimum(above, reach)
+        rows, targets = plane, -residuals
+        for _ in range(4):
+            move = lsq_linear(rows, targets, box, method="bvls").x
+            trial = np.clip(point + self.steps * move, self.low, self.high)
+            if (slack := self.margin(trial)) > 0:
+                break
+            # Slide along the edge: one more row, heavily weighted, asks for a small margin.
+            nudges = np.where(trial + 0.01 * self.steps < self.high, 0.01, -0.01) * self.steps
+            normal = approx_fprime(trial, self.margin, nudges) * self.steps
+            weight = 1e4 * np.linalg.norm(plane)
+            rows = np.vstack([plane, weight * normal])
+            targets = np.append(-residuals, weight * (normal @ move - slack + _CLEARANCE))
+        return trial
 
 
 class Search:
     """Keeps the best point that it has evaluated. Non-finite residuals mark a failed evaluation."""
 
-    def __init__(
-        self,
-        residuals: Callable[[Array], Array],
-        start: Array,
-        steps: Array,
-        low: Array,
-        high: Array,
-        budget: int,
-    ) -> None:
-        self._function, self._steps, self._low, self._high = residuals, steps, low, high
+    def __init__(self, residuals: Batch, start: Array, region: Region, budget: int) -> None:
+        self._function, self._region = residuals, region
         self._budget, self.evaluations, self.converged = budget, 0, False
-        self.point, self._residuals = start, residuals(start)
+        self.point, (self.residuals,) = start, residuals([start])
 
     @property
     def criterion(self) -> float:
-        return float(self._residuals @ self._residuals)
+        return float(self.residuals @ self.residuals)
 
     def run(self, tolerance: float) -> None:
-        """Converged means that a whole round gained less than `tolerance` plus 0.1%."""
-
-        def gained(before: float) -> bool:
-            return before - self.criterion > tolerance + 0.001 * before
-
+        """Converged means that each width in turn gained less than `tolerance` plus 0.1%."""
+        widths, failures = cycle(_WIDTHS), 0
+        width = next(widths)
         with suppress(_SpentError):
-            while not self.converged:
-                opening = self.criterion
-                for width in _WIDTHS:
-                    before = np.inf
-                    while before == np.inf or gained(before):
-                        before = self.criterion
-                        plane = self._follow_plane(width)
-                self._polish(plane)
-                self.converged = not gained(opening)
+            while failures < len(_WIDTHS):
+                before = self.criterion
+                self._follow_plane(width)
+                if before - self.criterion > tolerance + 0.001 * before:
+                    failures = 0
+                else:
+                    failures, width = failures + 1, next(widths)
+            self.converged = True
 
-    def _evaluate(self, point: Array) -> Array:
-        if self.evaluations >= self._budget:
+    def _evaluate(self, points: Sequence[Array]) -> list[Array]:
+        allowed = points[: self._budget - self.evaluations]
+        self.evaluations += len(allowed)
+        results = self._function(allowed)
+        for point, residuals in zip(allowed, results, strict=True):
+            if residuals @ residuals < self.criterion:
+                self.point, self.residuals = point, residuals
+        if len(allowed) < len(points):
             raise _SpentError
-        self.evaluations += 1
-        point = np.clip(point, self._low, self._high)
-        residuals = self._function(point)
-        if residuals @ residuals < self.criterion:
-            self.point, self._residuals = point, residuals
-        return residuals
+        return results
 
-    def _follow_plane(self, width: float) -> Array:
-        """Returns the plane's slopes, for parameters in units of their steps."""
-        centre, residuals, steps = self.point, self._residuals, self._steps
-        plane = slopes(self._evaluate, centre, width * steps, self._low, self._high) * steps
-        below, above = (self._low - centre) / steps, (self._high - centre) / steps
-        for reach in width * np.array(_REACHES):
-            box = np.maximum(below, -reach), np.minimum(above, reach)
-            self._evaluate(centre + steps * lsq_linear(plane, -residuals, box, method="bvls").x)
-        return plane
-
-    def _polish(self, plane: Array) -> None:
-        """In coordinates in which the criterion is round, so that the simplex need not stretch."""
-        _, strengths, directions = np.linalg.svd(plane, full_matrices=False)
-        lengths = np.sqrt(1 + 0.01 * self.criterion) / np.maximum(strengths, 1e-9)
-        axes = directions * np.minimum(lengths, 2)[:, None] * self._steps
-        centre, k = self.point, len(self.point)
-
-        def criterion(position: Array) -> float:
-            residuals = self._evaluate(centre + position @ axes)
-            return float(np.nan_to_num(residuals @ residuals, nan=1e300, posinf=1e300))
-
-        simplex = np.vstack([np.zeros(k), np.eye(k)])
-        options = {
-            "initial_simplex": simplex,
-            "maxfev": _POLISH * k,
-            "xatol": 0.01,
-            "fatol": np.inf,
-        }
-        minimize(criterion, np.zeros(k), method="Nelder-Mead", options=options)
+    def _follow_plane(self, width: float) -> None:
+        plane, _ = self._region.plane(self._evaluate, self.point, self.residuals, width)
+        moves = [(width * reach, self.point, self.residuals) for reach in _REACHES]
+        for _ in range(1 + _CORRECTIONS):
+            points = [self._region.lowest(plane, *move) for move in moves]
+            tried = zip(moves, points, self._evaluate(points), strict=True)
+            moves = [
+                (reach / 3, point, residuals)
+                for (reach, _, _), point, residuals in tried
+                if np.isfinite(residuals).all()
+            ]
