@@ -37,6 +37,9 @@ parts:
       - file: notebooks/copeland_hall/02_solving
       - file: notebooks/copeland_hall/03_estimation
       - file: notebooks/copeland_hall/04_responses
+      - file: notebooks/copeland_hall/05_scale
+      - file: notebooks/copeland_hall/06_replication
+      - file: notebooks/copeland_hall/07_problems
   - caption: "Bray and Mendelson (2013): smoothing and the bullwhip"
     chapters:
       - file: notebooks/bray_mendelson/01_signals

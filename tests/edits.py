@@ -42,6 +42,18 @@ ORDINARY = {
     "noton/demand_problems": [{"student": "Student 1"}],
     "noton/pricing_replication": [{"noises": [0.05], "years": 3}],
     "noton/pricing_problems": [{"student": "Student 1"}],
+    "copeland_hall/01_plant": [{"wage": 30, "upsilon": 1, "line_speed": 60, "peak_week": 20}],
+    "copeland_hall/02_solving": [
+        {"tau": 0, "psi": 1.5, "stock_points": 8, "z_points": 4, "plan_points": 30}
+    ],
+    "copeland_hall/03_estimation": [
+        {"true_gamma": 23_000, "true_sigma": 0.0005, "start": [22_900, 0.0007], "seed": 5}
+    ],
+    "copeland_hall/04_responses": [{"level": 0.02, "shock_week": 40, "shock_size": -1}],
+    "copeland_hall/05_scale": [{"levels": [0], "shock_size": 0.5, "plants": 1}],
+    "copeland_hall/06_replication": [{"lower_level": -0.03}],
+    "copeland_hall/07_problems": [{"student": "Student 1"}],
+    "overview/02_answers": [{"level": -0.05, "plants": 1, "years": 15, "divisions": 12}],
 }
 
 REFUSED = {
@@ -66,4 +78,10 @@ REFUSED = {
     "noton/07_costs": [({"noises": [5]}, "log points"), ({"producer": "Swiss"}, "must list")],
     "noton/08_band": [({"elasticity": 1}, "elasticity above 1")],
     "noton/09_verdict": [({"beta": 1.2}, "below 1")],
+    "copeland_hall/01_plant": [({"upsilon": 2}, "upsilon must"), ({"peak_week": 0}, "from 1 to")],
+    "copeland_hall/02_solving": [({"psi": 0}, "psi must"), ({"z_points": 1}, "at least 3")],
+    "copeland_hall/03_estimation": [({"true_sigma": 0.1}, "wider than its grid")],
+    "copeland_hall/04_responses": [({"level": -3}, "a share"), ({"shock_week": 200}, "from 2 to")],
+    "copeland_hall/05_scale": [({"shock_size": 0}, "more than 0")],
+    "overview/02_answers": [({"years": 2}, "ten years")],
 }
