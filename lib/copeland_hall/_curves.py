@@ -1,7 +1,7 @@
 """Section 3.1's last step: from quarterly elasticities to 104 weekly demand curves.
 
-The paper prints neither its curves nor the average paths of price and sales that they pass
-through. `trends` rebuilds those from what it does print.
+The paper does not print its curves, and our scan lacks its figures of the average paths of price
+and sales that they pass through. `trends` rebuilds those from the text.
 """
 
 from numbers import Real

@@ -104,7 +104,7 @@ def solve(
         convex: replace the labour contract by a smooth convex cost, which equals it when the plant
             is closed, on two 40-hour shifts and on two 60-hour shifts.
         blind: a firm that never sees z, and always decides as the optimal firm would at z = 0.
-            This is not the paper's model, but it behaves as the paper's Table 10 does. Its
+            This is not the paper's model, but it comes close to the impacts of Table 10. Its
             `Solution.value` is what it wrongly believes that it is worth.
     """
     for name, given, kind in (("parameters", parameters, Parameters), ("demand", demand, Demand)):
