@@ -83,5 +83,5 @@ REFUSED = {
     "copeland_hall/03_estimation": [({"true_sigma": 0.1}, "wider than its grid")],
     "copeland_hall/04_responses": [({"level": -3}, "a share"), ({"shock_week": 200}, "from 2 to")],
     "copeland_hall/05_scale": [({"shock_size": 0}, "more than 0")],
-    "overview/02_answers": [({"years": 2}, "ten years")],
+    "overview/02_answers": [({"years": 2}, "12 years")],
 }
