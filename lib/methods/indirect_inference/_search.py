@@ -51,7 +51,7 @@ class Region:
         k = len(moves)
         ends = np.clip(point + self.steps * np.vstack([moves, -moves]), self.low, self.high)
         values = np.array(residuals(list(ends)))
-        failed = ~np.isfinite(values).all(axis=1)
+        failed = np.array([not np.isfinite(each).all() for each in values])
         ends[failed], values[failed] = point, centre
         return (ends[:k] - ends[k:]) / self.steps, values[:k] - values[k:], failed[:k] | failed[k:]
 
@@ -61,7 +61,7 @@ class Region:
         """The change in the residuals for a step in each parameter, and which of those failed."""
         moves = width * np.eye(len(point))
         spans, changes, failed = self.differences(residuals, point, centre, moves)
-        return np.linalg.lstsq(spans, changes)[0].T, failed
+        return np.asarray(np.linalg.lstsq(spans, changes)[0].T, dtype=float), failed
 
     def refined(self, plane: Array, residuals: Batch, point: Array, centre: Array) -> Array:
         """Measure `plane` again along its own axes, a few standard errors each way.
