@@ -95,7 +95,7 @@ class Demand:
 
     mu: Array
     eta: Array
-    unit: float
+    unit: float = 1.0
 
     def __init__(self, mu: ArrayLike, eta: ArrayLike, unit: float = 1.0) -> None:
         if not (isinstance(unit, Real) and 0 < float(unit) < math.inf):
