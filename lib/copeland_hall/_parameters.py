@@ -66,7 +66,7 @@ class Parameters:
     def __post_init__(self) -> None:
         if self.holiday_overtime not in (True, False):
             raise ValueError(f"holiday_overtime is True or False, not {self.holiday_overtime!r}.")
-        for field in fields(self)[:-1]:
+        for field in (each for each in fields(self) if each.type is float):
             value, domain = getattr(self, field.name), _DOMAINS.get(field.name, "[0, inf)")
             low, high = map(float, domain[1:-1].split(","))
             allowed = [end for end, mark in ((low, domain[0]), (high, domain[-1])) if mark in "[]"]

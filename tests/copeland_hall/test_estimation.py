@@ -36,9 +36,9 @@ def test_the_regressions_and_their_errors_agree_with_statsmodels():
 
 
 @pytest.mark.slow
-def test_recovers_known_parameters_from_a_wrong_start():
+@pytest.mark.parametrize(("plant", "demand"), [(TRUTH, ch.demand_curves()), ch.calibrated()])
+def test_recovers_known_parameters_from_a_wrong_start(plant, demand):
     free = ["gamma", "rho", "sigma_omega"]
-    plant, demand = ch.calibrated()
     start = replace(plant, gamma=21_700, rho=0.92, sigma_omega=0.0011)
     fit = ch.estimate(ch.simulate_panel(ch.solve(plant, demand)), demand, start, free)
     assert fit.converged and fit.overidentification.df == 16
@@ -48,31 +48,23 @@ def test_recovers_known_parameters_from_a_wrong_start():
     )
 
 
-def criterion_at(row, start, panel=None, demand=None, seed=0, second_moments=True, **grid):
-    """Equation (15), apart from the estimator's own code but for the moments."""
-    solution = ch.solve(replace(start, **row[list(ch.ESTIMATED)]), demand, **grid)
-    if panel is None:
-        printed = ch.published.table(8)
-        observed, covariance = printed["observed"], np.diag(printed["observed se"] ** 2)
-    else:
-        observed, covariance = ch.moments(panel)
-    used = np.ones(19, bool)
-    used[12:16] = second_moments
-    gap = (observed - ch.simulated_moments(solution, seed=seed))[used]
-    return gap @ np.linalg.solve(np.asarray(covariance)[used][:, used], gap) / 1.5
+def assert_current(row, start, **options):
+    start = replace(start, **row[list(ch.ESTIMATED)])
+    fit = ch.estimate(start=start, free="r", max_evaluations=0, **options)
+    assert fit.criterion == pytest.approx(row["criterion"], rel=0.02)
+    assert not fit.converged
 
 
 def test_the_estimates_on_the_literal_curves_are_current():
     for (experiment, _), row in ch.stored_estimates().iterrows():
-        panel = PANEL if experiment == "known truth" else None
-        found = criterion_at(row, TRUTH, panel, ch.demand_curves())
-        assert found == pytest.approx(row["criterion"], rel=0.02)
+        assert_current(row, TRUTH, panel=PANEL if experiment == "known truth" else None)
 
 
+@pytest.mark.slow
 def test_the_estimates_on_the_calibrated_plant_are_current():
+    """Every experiment, and the first four of the forty panels. If not, run `make estimates`."""
     for case, row in ch.stored_estimates(calibrated=True).head(13).iterrows():
-        found = criterion_at(row, **_stored.arguments(*case))
-        assert found == pytest.approx(row["criterion"], rel=0.02), "run `make estimates`"
+        assert_current(row, **_stored.arguments(*case))
 
 
 def test_intervals_cover_in_the_stored_experiment():

@@ -82,8 +82,9 @@ def assert_agrees(solution, **options):
 
 
 @pytest.mark.slow
-def test_agrees_with_the_full_search_on_the_papers_grid():
-    assert_agrees(ch.solve(PLANT, CURVES))
+@pytest.mark.parametrize("plant", [(PRINTED, DEMAND), (PLANT, CURVES)])
+def test_agrees_with_the_full_search_on_the_papers_grid(plant):
+    assert_agrees(ch.solve(*plant))
 
 
 @pytest.mark.slow
