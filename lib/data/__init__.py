@@ -5,7 +5,7 @@ from lib.data._bea import bea_auto_sales, bea_autos
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
 from lib.data._fred import fred_autos, new_vehicle_prices
-from lib.data._m3 import m3_industries, m3_stages
+from lib.data._m3 import m3_industries, m3_stages, us_manufacturing
 from lib.data._macro import exchange_rates, wages
 from lib.data._ons import uk_manufacturing, uk_stock_changes
 from lib.data._registry import SOURCES, Source
@@ -30,5 +30,6 @@ __all__ = [
     "uk_manufacturing",
     "uk_stock_changes",
     "us_cars",
+    "us_manufacturing",
     "wages",
 ]

@@ -10,6 +10,7 @@ _AUTOS = {
     "us_production": "fred_auto_production_2025.csv",
     "unadjusted_sales": "fred_auto_sales_unadjusted_2025.csv",
 }
+_PRICES = {"WPSID61": "materials", "WPSFD49207": "finished", "CES3000000008": "wage"}
 
 
 def fred_autos() -> pd.DataFrame:
@@ -28,6 +29,14 @@ def new_vehicle_prices() -> pd.Series:
     Early months that were not measured are left out.
     """
     return _series("cpi_new_vehicles.csv").rename("price")
+
+
+def manufacturing_prices() -> pd.DataFrame:
+    """US producers' prices of ``materials`` and ``finished`` goods, and the hourly ``wage`` in
+    manufacturing, from FRED-MD. All are monthly and seasonally adjusted."""
+    table = pd.read_csv(fetch("fred_md_2026.csv"), index_col=0, skiprows=[1])  # a row of codes
+    months = pd.to_datetime(table.index, format="%m/%d/%Y").to_period("M").rename("month")
+    return table[list(_PRICES)].rename(columns=_PRICES).set_axis(months)
 
 
 def _series(file: str) -> pd.Series:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from lib.data._download import fetch
+from lib.data._fred import manufacturing_prices
 
 # Each subsector, with the industries that the survey reports apart; or whole, where there are
 # none. No two overlap. Semiconductors are left out: they have no stocks, and end in 2010.
@@ -96,6 +97,31 @@ def m3_stages() -> pd.DataFrame:
     items = {"sales": "VS"} | _STAGES
     series = _all_series()
     return pd.DataFrame({name: series[f"AMTM{item}"] for name, item in items.items()})
+
+
+def us_manufacturing() -> pd.DataFrame:
+    """US manufacturing by quarter from 1992, with the columns of `uk_manufacturing`.
+
+    Amounts are in millions of 1982 dollars. Materials are deflated by their own price, and all
+    else by that of finished goods. Stocks are those at the end of the quarter.
+    """
+    stages, prices = m3_stages().dropna(), manufacturing_prices()
+    real = 100 * stages.div(prices["finished"].loc[stages.index], axis=0)
+    real["materials"] = 100 * stages["materials"] / prices["materials"]
+    real["materials_price"] = prices["materials"] / prices["finished"]
+    real["wage"] = prices["wage"] / prices["finished"]
+    months = real.groupby(real.index.asfreq("Q").rename("quarter"))
+    closing, sales = months.last(), months["sales"].sum(min_count=3)
+    frame = pd.DataFrame(
+        {
+            "input_inventory": closing["materials"] + closing["work_in_process"],
+            "output_inventory": closing["finished"],
+            "materials": closing["materials"],
+            "sales": sales,
+            "production": sales + closing["finished"].diff(),  # unknown in the first quarter
+        }
+    )
+    return frame.join(months[["materials_price", "wage"]].mean()).dropna(subset="sales")
 
 
 def _all_series() -> pd.DataFrame:
