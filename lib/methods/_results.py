@@ -14,6 +14,11 @@ def _number(value: float) -> str:
     return f"{value:.2e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
 
 
+def check_level(level: float) -> None:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise ValueError(f"level must lie between 0 and 1, as 0.95 does; not {level!r}.")
+
+
 @dataclass(frozen=True)
 class ChiSquared:
     """A test statistic that is referred to a chi-squared distribution with `df` degrees."""
@@ -65,8 +70,7 @@ class Estimate:
 
         An end that the data do not bound is infinite. One that cannot be computed is NaN.
         """
-        if not (isinstance(level, Real) and 0 < level < 1):
-            raise ValueError(f"level must lie between 0 and 1, as 0.95 does; not {level!r}.")
+        check_level(level)
         ends = np.array(self._ends(level), dtype=float)
         return pd.DataFrame(ends, self.params.index, ["low", "high"])
 

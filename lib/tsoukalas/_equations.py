@@ -9,8 +9,10 @@ import numpy as np
 from lib._arrays import Array
 from lib._jit import helper, kernel
 
-PRINTED, EXACT, OUTPUT_ONLY = range(3)
-NOW, SALES, TREND = 2, 3, 6
+# ELIMINATED is the exact pair with value added taken out, which holds as expected a quarter before.
+PRINTED, EXACT, OUTPUT_ONLY, ELIMINATED = range(4)
+NOW = 2
+ADDED, SALES, TREND = 2, 3, 6
 
 
 @helper(allocates=True)
@@ -50,9 +52,8 @@ def _labour(x: Array, gamma: float, varphi: float, beta: float) -> Array:
     return _sum(gamma, x, varphi, _quasi(_change(x), beta))
 
 
-@kernel()
-def equations(p: Array, beta: float, kind: int) -> Array:
-    """The first-order conditions for M, N and value added, at `_costs.PARAMETERS` `p`."""
+@helper(allocates=True)
+def _fill(rows: Array, p: Array, beta: float, kind: int) -> None:
     alpha, theta, gamma, gamma4, delta, tau = p[0], p[1], p[2], p[3], p[4], p[5]
     varphi, phi, theta_m, theta_n = p[6], p[7], p[8], p[9]
     series = np.zeros((7, 5, 7))
@@ -71,19 +72,32 @@ def equations(p: Array, beta: float, kind: int) -> Array:
         delivery = _sum(1.0, V, phi, _sum(1.0, needs, -1.0, added))
         first, second = _sum(tau, input_gap, 1.0, _quasi(delivery, beta)), balance
         third = _sum(1.0, _labour(added, gamma, varphi, beta), 1.0, _sum(gamma4, W, -1.0, delivery))
-    elif kind == PRINTED:
-        costs = _labour(_sum(1.0, V, phi, Y), gamma, varphi, beta)
-        costs = _sum(1.0, costs, phi * gamma4, W)
-        # As printed. The derivation has `_labour` of the change in M, with one more difference.
-        costs = _sum(1.0, costs, phi, _sum(gamma, _change(M), varphi, _quasi(_change(M), beta)))
-        holding = _labour(input_gap, gamma + phi, varphi, beta)
-        first = _sum(1.0, _quasi(costs, beta), tau, holding)  # (13)
-        second = _sum(gamma + phi, balance, varphi, _change(balance))  # (14)
-    else:
+    elif kind == OUTPUT_ONLY:
         second = _sum(delta, output_gap, 1.0, _quasi(_labour(Y, gamma, varphi, beta), beta))
-    rows = np.zeros((5, 3, 7))
+    else:
+        costs = _sum(1.0, _labour(_sum(1.0, V, phi, needs), gamma, varphi, beta), phi * gamma4, W)
+        second = balance
+        if kind == PRINTED:  # (13) lacks one difference of M, and (14) is `balance` with its lag
+            slip = _sum(1.0, _change(M), -1.0, _change(_change(M)))
+            costs = _sum(1.0, costs, phi * varphi, _quasi(slip, beta))
+            second = _sum(gamma + phi, balance, varphi, _change(balance))
+        holding = _labour(input_gap, gamma + phi, varphi, beta)
+        first = _sum(1.0, _quasi(costs, beta), tau, holding)
     for date in range(5):
         for column in range(7):
             rows[date, 0, column], rows[date, 1, column] = first[date, column], second[date, column]
             rows[date, 2, column] = third[date, column]
+
+
+@kernel()
+def each_system(values: Array, beta: float, kind: int) -> Array:
+    """`equations` at each row of `values`."""
+    rows = np.zeros((len(values), 5, 3, 7))
+    for point in range(len(values)):
+        _fill(rows[point], values[point], beta, kind)
     return rows
+
+
+def equations(values: Array, beta: float, kind: int) -> Array:
+    """The first-order conditions for M, N and value added, at these `_costs.PARAMETERS`."""
+    return np.asarray(each_system(values[None], beta, kind)[0])

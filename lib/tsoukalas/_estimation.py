@@ -1,7 +1,7 @@
-"""Two-step maximum likelihood of the printed Euler equations (section 3.2.7)."""
+"""Two-step maximum likelihood (section 3.2.7), of the printed or the exact Euler equations."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict
 from functools import partial
 
 import numpy as np
@@ -10,97 +10,22 @@ from statsmodels.tools.numdiff import approx_hess3
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods import ChiSquared, Estimate
 from lib.methods._parallel import spread
+from lib.tsoukalas._bootstrap import DRAWS, Bootstrap
 from lib.tsoukalas._costs import BETA, COSTS, Costs
+from lib.tsoukalas._equations import PRINTED
+from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._likelihood import Problem
-from lib.tsoukalas._processes import Autoregression, ljung_box
+from lib.tsoukalas._processes import first_step
 from lib.tsoukalas._search import Space, best_of, descend, named
 
 NEUTRAL = dict.fromkeys(COSTS, 1.0)
+PRINTED_WARNING = (
+    "These are the paper's printed equations, which are not those of its costs. For a firm that "
+    "minimises those costs, they can erase the cost of adjustment, varphi, however long the "
+    "sample. Fit the exact equations too."
+)
 _SINGULAR = 1e-6  # the numerical Hessian's accuracy, once scaled to a unit diagonal
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(Estimate):
-    """A column of Table F. Like the paper's, the errors take the first step as known.
-
-    Attributes:
-        log_likelihood: (18), which leaves out a constant.
-        covariance: of the free parameters that are not at a bound; NaN if the Hessian is singular.
-        at_bound: the parameters that ended at an edge of the range that is searched.
-        restrictions: the likelihood-ratio test of the model against an unrestricted rule. In a
-            short sample it rejects far too often: simulate its critical value.
-        residuals: the structural shocks of (17), one column a stock.
-        processes: the first step.
-        starts: where each search ended, the best first.
-    """
-
-    log_likelihood: float
-    covariance: pd.DataFrame
-    at_bound: tuple[str, ...]
-    restrictions: ChiSquared
-    residuals: pd.DataFrame
-    processes: dict[str, Autoregression]
-    starts: pd.DataFrame
-    _problem: Problem
-    _fixed: dict[str, float]
-
-    @property
-    def costs(self) -> Costs:
-        if missing := [name for name in COSTS if name not in self.params]:
-            raise ValueError(f"Only the joint model has all the costs. This one lacks {missing}.")
-        return Costs(*self.params[COSTS])
-
-    @property
-    def marginal_cost_slope(self) -> tuple[float, float]:
-        """``gamma + (1 + beta) varphi``, and its standard error."""
-        weights = pd.Series({"gamma": 1.0, "varphi": 1 + self._problem.beta})
-        covariance = self.covariance.reindex(index=weights.index, columns=weights.index)
-        held = weights.index.intersection(list(self._fixed))
-        covariance.loc[held] = covariance.loc[:, held] = 0.0
-        return float(weights @ self.params[weights.index]), float(
-            (weights @ covariance @ weights) ** 0.5
-        )
-
-    @property
-    def ljung_box(self) -> dict[str, ChiSquared]:
-        return {name: ljung_box(shocks.to_numpy()) for name, shocks in self.residuals.items()}
-
-    def profile(self, name: str, values: Iterable[float]) -> pd.DataFrame:
-        """The best fit with `name` held at each of `values`, and twice its loss of likelihood.
-
-        Each search starts from the estimates and from its neighbour nearer to them. The ``loss`` is
-        NaN where there is no unique stable solution, and under 3.84 within a 95% interval.
-        """
-        if name not in self.params:
-            raise ValueError(f"There is no parameter {name!r}. They are {list(self.params.index)}.")
-        problem, found, rows = self._problem, {self.params[name]: self.params}, {}
-        for value in sorted(values, key=lambda value: abs(value - self.params[name])):
-            space = Space(list(self.params.index), self._fixed | {name: value}, self.nobs)
-            neighbour = min(found, key=lambda other: abs(other - value))
-            starts = [space.point(found[key]) for key in sorted({neighbour, self.params[name]})]
-            search = partial(descend, partial(_whitened, problem), space)
-            try:
-                best = best_of(spread(search, starts))
-            except NoSolutionError:
-                rows[value] = {"loss": np.nan, "converged": False}
-                continue
-            found[value] = named(space, best.point, list(self.params.index))
-            loss = 2 * (self.log_likelihood - problem.log_likelihood(space.values(best.point)))
-            rows[value] = {"loss": loss, "converged": best.converged, **found[value].drop(name)}
-        return pd.DataFrame.from_dict(rows, "index").sort_index().rename_axis(name)
-
-
-def _whitened(problem: Problem, values: Array) -> Array:
-    """A vector whose sum of squares rises with the determinant, so least squares maximises (18)."""
-    residuals = problem.residuals(values)
-    try:
-        root = np.linalg.cholesky(residuals.T @ residuals)
-    except np.linalg.LinAlgError:
-        raise NoSolutionError("The errors in the two stocks are collinear.") from None
-    size = root.diagonal().prod() ** (1 / len(root))
-    return np.asarray((size * np.linalg.inv(root) @ residuals.T).ravel())
 
 
 def _covariance(problem: Problem, space: Space, point: Array) -> tuple[pd.DataFrame, list[str]]:
@@ -148,6 +73,9 @@ def estimate(
     starts: int = 6,
     seed: int = 0,
     jobs: int = 1,
+    euler: str = "printed",
+    draws: int = DRAWS,
+    progress: bool = True,
 ) -> Fit:
     """Fit the autoregressions, and then maximise (18) with each cost kept to its predicted sign.
 
@@ -165,14 +93,20 @@ def estimate(
         normalise: the output model has no price to set the scale of its costs, so unless one of
             them is fixed, hold varphi at 1.
         start, starts: the first starting point, by default all ones, and how many there are in all.
+        euler: ``"printed"`` for the paper's (13) and (14), or ``"exact"`` for the first-order
+            conditions of its costs, with no shock to technology. They agree in the output model.
+        draws, progress: for the bootstrap of `Fit.specification_test`, which runs on request.
     """
-    problem = Problem(data, model, lags=lags, logs=logs, trend_until=trend_until, beta=beta)
+    bootstrap = Bootstrap(draws, seed, jobs, progress)
+    problem = Problem(
+        data, model, lags=lags, logs=logs, trend_until=trend_until, beta=beta, euler=euler
+    )
     names = [name for name in problem.model.parameters if problem.has_trend or name in COSTS]
     fixed = dict(fixed or {})
     if model == "output" and normalise and not fixed.keys() & {"gamma", "delta", "varphi"}:
         fixed["varphi"] = 1.0
     space = Space(names, fixed, problem.nobs)
-    search = partial(descend, partial(_whitened, problem), space)
+    search = partial(descend, problem.whitened, space)
     points = space.starts(asdict(start) if start else NEUTRAL, starts, seed)
     outcomes = spread(search, points, jobs=jobs)
     best = best_of(outcomes)
@@ -197,10 +131,14 @@ def estimate(
             f"A series moves by {size:.3g} a quarter, which is outside the search's scale. "
             "Use logs, or divide each by its mean."
         )
-    errors, structure = problem.errors(values)
-    shocks = (errors - errors.mean(axis=0)) @ structure.T
+    if problem.kind == PRINTED:
+        warnings.append(PRINTED_WARNING)
+    shocks, equations = (
+        problem.shocks(values),
+        "" if euler == "printed" else " with exact equations",
+    )
     return Fit(
-        title=f"Tsoukalas's {model} model, by maximum likelihood",
+        title=f"Tsoukalas's {model} model{equations}, by maximum likelihood",
         params=params,
         std_errors=std_errors,
         converged=best.converged,
@@ -209,10 +147,12 @@ def estimate(
         log_likelihood=height,
         covariance=covariance,
         at_bound=at_bound,
-        restrictions=problem.restrictions(height, len(space.free)),
+        restrictions=problem.restrictions(values, len(space.free))[0],
         residuals=pd.DataFrame(shocks, problem.frame.index[-problem.nobs :], problem.names),
-        processes=problem.processes,
+        processes=first_step(problem.frame, problem.orders),
         starts=ends,
+        euler=euler,
+        _bootstrap=bootstrap,
         _problem=problem,
         _fixed=fixed,
     )

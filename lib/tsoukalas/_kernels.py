@@ -1,160 +1,122 @@
-"""The decision rule's errors, compiled.
-
-Once the stable part of the rule is known, ``w(t) = y(t) - B1 y(t-1) - B2 y(t-2)`` solves the purely
-forward equation ``A0 w(t) + A1 w(t+1) + A2 w(t+2) = -forcing(t)``. So the big system (15) is never
-solved: only the stocks' own two equations are, and the rest is linear algebra.
-"""
+"""The decision rule's errors, compiled. Every series is a row."""
 
 import numpy as np
 
 from lib._arrays import Array
 from lib._jit import helper, kernel
 
-
-@helper(allocates=True)
-def _forward_factor(own: Array, transition: Array) -> Array:
-    """A0, A1 and A2. The three together with the transition multiply out to the Euler equations."""
-    n = own.shape[1]
-    factor = own[2:].copy()
-    for lead in range(1, -1, -1):
-        for lag in range(2 - lead):
-            for i in range(n):
-                for j in range(n):
-                    for k in range(n):
-                        factor[lead, i, j] += factor[lead + 1 + lag, i, k] * transition[lag, k, j]
-    return factor
+_SUMS_IN_ANY_ORDER = {"reassoc"}
 
 
-@helper(allocates=True)
-def _solve_sparse(system: Array, right: Array) -> Array:
-    """Gaussian elimination in place. It skips the zeros between the forcing variables' blocks,
-    which makes it several times as fast as LAPACK here. A singular system divides by zero."""
-    size = len(right)
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(system[i, k]) > abs(system[pivot, k]):
-                pivot = i
-        right[k], right[pivot] = right[pivot], right[k]
-        for j in range(k, size):
-            system[k, j], system[pivot, j] = system[pivot, j], system[k, j]
-        for i in range(k + 1, size):
-            if system[i, k] != 0.0:
-                factor = system[i, k] / system[k, k]
-                right[i] -= factor * right[k]
-                for j in range(k, size):
-                    system[i, j] -= factor * system[k, j]
-    for k in range(size - 1, -1, -1):
-        for j in range(k + 1, size):
-            right[k] -= system[k, j] * right[j]
-        right[k] /= system[k, k]
-    return right
+@helper(fastmath=_SUMS_IN_ANY_ORDER)
+def _dot(x: Array, y: Array) -> float:
+    total = 0.0
+    for t in range(len(x)):
+        total += x[t] * y[t]
+    return total
 
 
-@helper(allocates=True)
-def _loadings(factor: Array, forcing: Array, forecasts: Array, powers: Array) -> Array:
-    """K in ``w(t) = K s(t)``, flattened, where ``s`` is the state of the forcing variables."""
-    n, m = factor.shape[1], powers.shape[1]
-    system, right = np.zeros((n * m, n * m)), np.zeros(n * m)
-    for i in range(n):
-        for a in range(m):
-            for date in range(5):
-                for variable in range(forcing.shape[2]):
-                    right[i * m + a] -= forcing[date, i, variable] * forecasts[date, variable, a]
-            for lead in range(3):
-                for j in range(n):
-                    for b in range(m):
-                        system[i * m + a, j * m + b] += factor[lead, i, j] * powers[lead, b, a]
-    return _solve_sparse(system, right)
+@helper()
+def _add(total: Array, weight: float, x: Array) -> None:
+    if weight != 0.0:
+        for t in range(len(total)):
+            total[t] += weight * x[t]
 
 
-@helper(allocates=True)
-def _trend_response(factor: Array, on_trend: Array, ramp: Array) -> Array:
-    """The part of w that answers a trend which the firm knows will stop. Solved backwards."""
-    n, periods = factor.shape[1], len(ramp) - 4
-    response, stops = np.zeros((periods + 2, n)), False
-    for value in ramp:
-        stops = stops or value != 0.0
-    if not stops:
-        return response
-    inverse = np.zeros((n, n))
-    for i in range(n):
-        unit = np.zeros(n)
-        unit[i] = 1.0
-        for j, value in enumerate(_solve_sparse(factor[0].copy(), unit)):
-            inverse[j, i] = value
-    for t in range(periods - 1, -1, -1):
-        for i in range(n):
-            total = 0.0
-            for date in range(5):
-                total += on_trend[date, i] * ramp[t + date]
-            for lead in range(1, 3):
-                for j in range(n):
-                    total += factor[lead, i, j] * response[t + lead, j]
-            for j in range(n):
-                response[t, j] -= inverse[j, i] * total
-    return response
+@helper(error_model="numpy")
+def _remove(x: Array, regressor: Array) -> None:
+    _add(x, -_dot(x, regressor) / _dot(regressor, regressor), regressor)
 
 
-@kernel()
-def rule_errors(
-    own: Array,
-    forcing: Array,
-    transition: Array,
-    forecasts: Array,
-    powers: Array,
-    states: Array,
-    stocks: Array,
-    ramp: Array,
-) -> tuple[Array, Array]:
-    """The stocks less what the rule gives, up to a constant, and A0, which makes them structural.
+@helper()
+def _partial_out(x: Array, controls: Array) -> None:
+    for j in range(len(controls)):  # which are orthonormal
+        _add(x, -_dot(x, controls[j]), controls[j])
 
-    Args:
-        own, forcing: the equations' coefficients on the stocks, and on X, V, W and the trend.
-        transition, forecasts, powers, states, stocks, ramp: as `_likelihood.Problem` explains.
+
+@helper(allocates=True, error_model="numpy")
+def _recover(errors: Array, added: Array, rule: Array, inverse: Array, controls: Array) -> None:
+    """Fill in value added, and take its effect out of the stocks' `errors`.
+
+    On entry the last row of `errors` is minus the part of its rule that is observed. Value added
+    has no shock of its own, so its error is a known mix of the stocks' errors. Its first value is
+    the one that maximises the likelihood.
     """
-    factor = _forward_factor(own, transition)
-    loadings = _loadings(factor, forcing, forecasts, powers)
-    trend = _trend_response(factor, forcing[:, :, -1], ramp)
-    (periods, m), n = states.shape, own.shape[1]
-    errors = np.zeros((periods, n))
+    n, periods = len(errors) - 1, errors.shape[1]
+    structure = np.zeros((1, 2))  # its error for a unit error in each stock
+    if n == 1:
+        structure[0, 0] = inverse[1, 0] / inverse[0, 0]
+    else:
+        determinant = inverse[0, 0] * inverse[1, 1] - inverse[0, 1] * inverse[1, 0]
+        for i in range(2):
+            cross = inverse[2, i] * inverse[1 - i, 1 - i] - inverse[2, 1 - i] * inverse[1 - i, i]
+            structure[0, i] = cross / determinant
+    gain, decay, length = structure[0], rule[n, n], 0.0
+    for i in range(n):
+        decay -= gain[i] * rule[i, n]
+        length += rule[i, n] ** 2
+
+    work = np.zeros((4, periods + 1))
+    echo, blurred, along, across = work[0], work[1, :-1], work[2, :-1], work[3, :-1]
+    echo[0] = 1.0  # the effect of the first value on the later ones
     for t in range(periods):
+        added[t + 1] = rule[n, n] * added[t] - errors[n, t]
         for i in range(n):
-            total = stocks[t + 2, i] - trend[t, i]
-            for j in range(n):
-                total -= transition[0, i, j] * stocks[t + 1, j] + transition[1, i, j] * stocks[t, j]
-            for a in range(m):
-                total -= loadings[i * m + a] * states[t, a]
-            errors[t, i] = total
-    return errors, factor[0]
+            errors[i, t] -= rule[i, n] * added[t]
+            added[t + 1] += gain[i] * errors[i, t]
+        echo[t + 1] = decay * echo[t] if echo[t] > 1e-30 else 0.0
+    if length == 0.0:  # with no cost of adjustment, last quarter's value added is forgotten
+        return
 
-
-@kernel()
-def partial_out(errors: Array, controls: Array) -> Array:
-    """The residuals of `errors` on the orthonormal columns of `controls`."""
-    residuals = errors.copy()
-    for i in range(errors.shape[1]):
-        for j in range(controls.shape[1]):
-            slope = 0.0
-            for t in range(len(errors)):
-                slope += controls[t, j] * errors[t, i]
-            for t in range(len(errors)):
-                residuals[t, i] -= slope * controls[t, j]
-    return residuals
+    # The echo moves the errors along one direction. Regress that part on it and on the other.
+    _add(blurred, 1.0, echo)
+    _partial_out(blurred, controls)
+    for i in range(n):
+        _add(along, rule[i, n] / length, errors[i])
+    if n == 2:
+        _add(across, rule[1, n], errors[0])
+        _add(across, -rule[0, n], errors[1])
+        _partial_out(across, controls)
+        _remove(blurred, across)
+    first = _dot(along, blurred) / _dot(blurred, blurred)
+    _add(added, first, echo)
+    for i in range(n):
+        _add(errors[i], -first * rule[i, n], echo)
 
 
 @kernel(error_model="numpy")
-def log_determinant(errors: Array) -> float:
-    """Of the errors' second moments, by Gaussian elimination."""
-    periods, n = errors.shape
-    moments, total = np.zeros((n, n)), 0.0
-    for t in range(periods):
+def rule_errors(
+    rules: Array, trends: Array, inverses: Array, stocks: Array, states: Array, controls: Array
+) -> tuple[Array, Array, Array]:
+    """For each rule of `_rules.decision_rules`, how the stocks depart from it.
+
+    Returns:
+        The errors, up to a constant; value added from a quarter earlier, if the rule holds it; and
+        what `controls` leave of the errors, made uncorrelated and equally variable. That keeps the
+        determinant of their covariance, so least squares on these maximises (18).
+    """
+    points, n, observed, periods = len(rules), rules.shape[1], len(stocks), states.shape[1]
+    errors, added = np.zeros((points, n, periods)), np.zeros((points, 1, periods + 1))
+    whitened = np.zeros((points, observed, periods))
+    for point in range(points):
+        rule, own, white = rules[point], errors[point], whitened[point]
         for i in range(n):
-            for j in range(n):
-                moments[i, j] += errors[t, i] * errors[t, j]
-    for k in range(n):
-        total += np.log(moments[k, k] / periods)
-        for i in range(k + 1, n):
-            for j in range(k + 1, n):
-                moments[i, j] -= moments[i, k] * moments[k, j] / moments[k, k]
-    return total
+            _add(own[i], -1.0, trends[point, i])
+            for j in range(observed):
+                _add(own[i], 1.0 if i == j else 0.0, stocks[j, 2:])
+                _add(own[i], -rule[i, j], stocks[j, 1:])
+                _add(own[i], -rule[i, n + j], stocks[j])
+            for a in range(len(states)):
+                _add(own[i], -rule[i, 2 * n + a], states[a])
+        if n > observed:
+            _recover(own, added[point, 0], rule, inverses[point], controls)
+
+        for i in range(observed):
+            _add(white[i], 1.0, own[i])
+            _partial_out(white[i], controls)
+        if observed == 2:
+            _remove(white[1], white[0])
+            ratio = np.sqrt(np.sqrt(_dot(white[1], white[1]) / _dot(white[0], white[0])))
+            for t in range(periods):
+                white[0, t], white[1, t] = ratio * white[0, t], white[1, t] / ratio
+    return errors, added, whitened

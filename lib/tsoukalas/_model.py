@@ -21,11 +21,15 @@ _WIDEST_RATIO = 1e7  # rounding errors grow with its square, and reach about 1e-
 Autoregressions = Mapping[str, ArrayLike]
 
 
-def variables(euler: str = "printed") -> list[str]:
-    """The order of `system`'s rows and columns. The exact equations need value added."""
+def equation_kind(euler: str) -> int:
     if euler not in _KINDS:
         raise ValueError(f"euler must be 'printed' or 'exact', not {euler!r}.")
-    return [*STOCKS, *(["value_added"] if euler == "exact" else []), *FORCING]
+    return _KINDS[euler]
+
+
+def variables(euler: str = "printed") -> list[str]:
+    """The order of `system`'s rows and columns. The exact equations need value added."""
+    return [*STOCKS, *(["value_added"] if equation_kind(euler) == EXACT else []), *FORCING]
 
 
 def check_autoregression(name: str, ar: ArrayLike, beta: float) -> Array:

@@ -9,8 +9,9 @@ import pandas as pd
 from lib._errors import NoSolutionError
 from lib.methods._parallel import repeat
 from lib.tsoukalas._costs import COSTS, Costs
-from lib.tsoukalas._estimation import Fit, estimate
+from lib.tsoukalas._estimation import estimate
 from lib.tsoukalas._euler_gmm import GmmFit, estimate_gmm
+from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._model import Autoregressions, simulate
 
 _NO_TREND = "1974Q4"  # before any simulated history
@@ -22,12 +23,15 @@ def _draw(
     ar: Autoregressions,
     quarters: int,
     std: float | Mapping[str, float],
+    euler: str,
 ) -> list[dict]:
-    data = simulate(costs, ar, quarters, std=std, seed=stream)
-    likelihood = partial(estimate, data, logs=False, trend_until=_NO_TREND, start=costs, starts=1)
+    data = simulate(costs, ar, quarters, std=std, seed=stream, euler=euler)
+    likelihood = partial(
+        estimate, data, logs=False, trend_until=_NO_TREND, start=costs, starts=1, euler=euler
+    )
     methods: dict[str, Callable[[], Fit | GmmFit]] = {
         "ML": likelihood,
-        "GMM": partial(estimate_gmm, data, logs=False, start=costs),
+        "GMM": partial(estimate_gmm, data, logs=False, start=costs, euler=euler),
         "input only": partial(likelihood, "input"),
         "output only": partial(likelihood, "output", fixed={"varphi": costs.varphi}),
     }
@@ -53,13 +57,15 @@ def monte_carlo(
     seed: int = 0,
     jobs: int = 1,
     progress: bool = False,
+    euler: str = "printed",
 ) -> pd.DataFrame:
     """Estimate histories from `simulate` in four ways. A row for each ``method`` and ``draw``.
 
     The methods are ``ML`` and ``GMM`` on both stocks, and ML on the ``input only`` and on the
     ``output only``, which is told the true varphi. Each starts at the truth, and fits no trends.
+    `euler` names the equations that the firm obeys, which are also the ones that are fitted.
     """
-    task = partial(_draw, costs=costs, ar=ar, quarters=quarters, std=std)
+    task = partial(_draw, costs=costs, ar=ar, quarters=quarters, std=std, euler=euler)
     results = repeat(task, draws, seed=seed, jobs=jobs, progress=progress)
     frame = pd.DataFrame([{"draw": n, **row} for n, rows in enumerate(results) for row in rows])
     columns = ["converged", "at_bound", *COSTS, *(f"{name} se" for name in COSTS)]

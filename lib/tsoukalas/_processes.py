@@ -12,7 +12,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 from lib._arrays import Array
 from lib.methods import ChiSquared, Estimate
-from lib.methods._series import check_periods, lagged
+from lib.methods._series import check_periods
 from lib.tsoukalas._model import FORCING, STOCKS
 
 LAGS = {"sales": 4, "materials_price": 6, "wage": 3}  # as Table D prints them
@@ -60,16 +60,21 @@ def lag_orders(names: Sequence[str], lags: Mapping[str, int] | None) -> dict[str
     return {name: int(orders[name]) for name in names}
 
 
+def regressors(name: str, values: Array, order: int, first: int) -> Array:
+    """From quarter `first` on: the lags, a constant and, for a price, a trend."""
+    time = np.arange(first, len(values))
+    lags = [values[time - lag] for lag in range(1, order + 1)]
+    return np.column_stack([*lags, np.ones(len(time)), *([] if name == "sales" else [time])])
+
+
 def first_step(frame: pd.DataFrame, orders: dict[str, int]) -> dict[str, Autoregression]:
     """All on the same quarters, which leave room for the stocks' two lags too."""
     first, fits = max(2, *orders.values()), {}
     for name, order in orders.items():
-        regressors = lagged(frame[[name]], range(1, order + 1))
-        regressors.columns = [f"lag {lag}" for lag in range(1, order + 1)]
-        regressors["constant"] = 1.0
-        if name != "sales":
-            regressors["trend"] = np.arange(len(frame), dtype=float)
-        fit = OLS(frame[name].iloc[first:], regressors.iloc[first:]).fit()
+        known = regressors(name, frame[name].to_numpy(), order, first)
+        labels = [*(f"lag {lag}" for lag in range(1, order + 1)), "constant", "trend"]
+        table = pd.DataFrame(known, frame.index[first:], labels[: known.shape[1]])
+        fit = OLS(frame[name].iloc[first:], table).fit()
         fits[name] = Autoregression(
             title=f"Autoregression of {name}",
             params=fit.params,

@@ -4,26 +4,47 @@ import numpy as np
 import pandas as pd
 
 from lib._basis import Basis
-from lib.data import DataUnavailableError, Sample, m3_stages, uk_manufacturing, uk_stock_changes
+from lib.data import (
+    DataUnavailableError,
+    Sample,
+    m3_stages,
+    uk_manufacturing,
+    uk_stock_changes,
+    us_manufacturing,
+)
 from lib.tsoukalas import published
 from lib.tsoukalas._model import simulate
 
 _STAND_IN = "a history simulated from Tsoukalas's model, at his estimates."
+_ONS = (
+    "Source: Office for National Statistics. The paper's stocks, from 1975, are no longer "
+    "published."
+)
+_CENSUS = (
+    "Sources: the Census Bureau's M3 survey, and the Bureau of Labor Statistics's prices and "
+    "wages, by way of McCracken and Ng's FRED-MD."
+)
+_COUNTRIES = {
+    "UK": (uk_manufacturing, "1997Q1", "2014Q2", _ONS),
+    "US": (us_manufacturing, "1992Q1", "2019Q4", _CENSUS),  # which stops before the pandemic
+}
 
 
-def load_sample() -> Sample:
-    """The columns of `lib.data.uk_manufacturing`, for seventy quarters."""
+def load_sample(country: str = "UK") -> Sample:
+    """Manufacturing in the ``"UK"``, for 70 quarters, or in the ``"US"``, for 112.
+
+    The columns are those of `lib.data.uk_manufacturing`.
+    """
+    if country not in _COUNTRIES:
+        raise ValueError(f"country must be 'UK' or 'US', not {country!r}.")
+    load, first, last, source = _COUNTRIES[country]
     try:
-        frame = uk_manufacturing()
+        frame = load()[first:last]
     except DataUnavailableError as error:
-        frame = _history(seed=0)["1997Q1":"2014Q2"]
+        frame = _history(seed=list(_COUNTRIES).index(country))[first:last]
         frame = frame.assign(materials=0.6 * frame["input_inventory"] * _noise(len(frame), seed=0))
         return Sample(frame, Basis.SIMULATED, _STAND_IN, problem=str(error))
-    description = (
-        f"UK manufacturing, {frame.index[0]} to {frame.index[-1]}. Source: Office for National "
-        "Statistics. The paper's stocks, from 1975, are no longer published."
-    )
-    return Sample(frame, Basis.REAL, description)
+    return Sample(frame, Basis.REAL, f"{country} manufacturing, {first} to {last}. {source}")
 
 
 def load_stock_changes() -> Sample:

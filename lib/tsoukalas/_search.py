@@ -1,18 +1,19 @@
 """A bounded search over the free parameters from several starts, for ML and GMM alike."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.optimize import least_squares, minimize
+from scipy.linalg.lapack import dposv
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.tsoukalas._costs import PARAMETERS
+from lib.tsoukalas._costs import COSTS, PARAMETERS
 
-# The curvatures are sought in logs, over six orders of magnitude around the materials price's 1.
+# The curvatures are sought over six orders of magnitude around the materials price's 1.
 _CURVATURES = ["gamma", "delta", "tau", "varphi", "phi"]
 _RANGES = dict.fromkeys(_CURVATURES, (1e-3, 1e3)) | {
     "alpha": (0, 20),
@@ -21,10 +22,19 @@ _RANGES = dict.fromkeys(_CURVATURES, (1e-3, 1e3)) | {
     "theta_m": (-np.inf, np.inf),
     "theta_n": (-np.inf, np.inf),
 }
+_SHIFT = 0.5  # added to a cost that may be zero, before its log is taken
+_STEP = 1e-6  # of the numerical derivatives
+_MOST_STEPS = 400
+
+# Maps each row of parameters to a row of residuals, which are NaN if there is no stable solution.
+Residuals = Callable[[Array], Array]
 
 
 class Space:
-    """The free parameters, in coordinates in which a step of one is large but not absurd."""
+    """The free parameters, in coordinates in which a step of one is large but not absurd.
+
+    Costs are in logs, which straightens the likelihood's valleys.
+    """
 
     def __init__(self, names: list[str], fixed: Mapping[str, float], nobs: int) -> None:
         for name, value in fixed.items():
@@ -35,29 +45,41 @@ class Space:
         self.free = [name for name in names if name not in fixed]
         self._base = np.array([fixed.get(name, 0.0) for name in PARAMETERS], dtype=float)
         self._places = np.array([PARAMETERS.index(name) for name in self.free], dtype=int)
-        self._logs = np.isin(self.free, _CURVATURES)
-        self._units = np.where(np.isin(self.free, ["theta_m", "theta_n"]), 1 / nobs, 1.0)
-        self.lower, self.upper = (
-            self._coordinates(np.array([_RANGES[name][end] for name in self.free], dtype=float))
-            for end in (0, 1)
-        )
+        self._logs = np.array([name in COSTS for name in self.free], dtype=bool)
+        self._curved = np.array([name in _CURVATURES for name in self.free], dtype=bool)
+        self._shifts, self._units = _SHIFT * (self._logs & ~self._curved), 1 / nobs
+        self._ranges = np.array([_RANGES[name] for name in self.free]).reshape(-1, 2).T
+        self.lower, self.upper = map(self._coordinates, self._ranges)
 
     def _coordinates(self, values: Array) -> Array:
-        return np.log(values, where=self._logs, out=values / self._units)
+        return np.log(values + self._shifts, where=self._logs, out=values / self._units)
 
     def point(self, values: Mapping[str, float]) -> Array:
         """The nearest point within the bounds. A trend that is not given is zero."""
-        inside = [np.clip(values.get(name, 0.0), *_RANGES[name]) for name in self.free]
-        return self._coordinates(np.array(inside, dtype=float))
+        given = np.array([values.get(name, 0.0) for name in self.free], dtype=float)
+        return self._coordinates(given.clip(*self._ranges))
 
     def values(self, point: Array) -> Array:
-        """All of `PARAMETERS`, with zero for those that the model lacks."""
-        values = self._base.copy()
-        values[self._places] = np.exp(point, where=self._logs, out=point * self._units)
+        """All of `PARAMETERS`, with zero for those that the model lacks. Points may be rows."""
+        values = np.empty((*point.shape[:-1], len(PARAMETERS)))
+        values[...] = self._base
+        free = np.exp(point, where=self._logs, out=point * self._units) - self._shifts
+        values[..., self._places] = np.maximum(free, self._ranges[0])
         return values
 
+    def value(self, place: int, coordinate: float) -> float:
+        point = coordinate * np.eye(len(self.free))[place]
+        return float(self.values(point)[self._places[place]])
+
+    def holding(self, place: int, coordinate: float) -> "Space":
+        """The same space, with both bounds of one coordinate drawn in to a given value."""
+        other = copy(self)
+        other.lower, other.upper = self.lower.copy(), self.upper.copy()
+        other.lower[place] = other.upper[place] = coordinate
+        return other
+
     def slopes(self, point: Array) -> Array:
-        return np.where(self._logs, self.values(point)[self._places], self._units)
+        return np.where(self._logs, self.values(point)[self._places] + self._shifts, self._units)
 
     def at_bound(self, point: Array) -> NDArray[np.bool_]:
         return np.asarray((point < self.lower + 1e-2) | (point > self.upper - 1e-2))
@@ -66,11 +88,9 @@ class Space:
         """`first`, and then points at which each cost is lognormal around one."""
         if count < 1:
             raise ValueError(f"starts must be at least 1, not {count}.")
-        spread = np.where(self._logs, 2.0, 0.5) * (self._units == 1)
-        draws = np.exp(
-            spread * np.random.default_rng(seed).normal(size=(count - 1, len(self.free)))
-        )
-        guesses = [dict(zip(self.free, draw * (self._units == 1), strict=True)) for draw in draws]
+        normal = np.random.default_rng(seed).normal(size=(count - 1, len(self.free)))
+        draws = np.exp(np.where(self._curved, 2.0, 0.5) * normal) * self._logs
+        guesses = [dict(zip(self.free, draw, strict=True)) for draw in draws]
         return [self.point(guess) for guess in [first, *guesses]]
 
 
@@ -83,34 +103,68 @@ class Outcome:
     converged: bool
 
 
-def descend(residuals: Callable[[Array], Array], space: Space, start: Array) -> Outcome:
-    """Gauss and Newton's method to come near, and a quasi-Newton one to finish along flat valleys.
+def descend(residuals: Residuals, space: Space, start: Array, tolerance: float = 1e-9) -> Outcome:
+    """Minimise the log of the sum of squares, by Levenberg and Marquardt's damped steps.
 
-    Parameters with no unique stable solution count as a very bad fit, so both step back from them.
+    SciPy's bounded least squares spends longer on its own bookkeeping than on our likelihood,
+    and an interval or a bootstrap needs a hundred searches.
+
+    Args:
+        tolerance: it stops when a step promises less than this.
     """
-    try:
-        first = residuals(space.values(start))
-    except NoSolutionError:
+    nudges = _STEP * np.eye(len(start))
+
+    def evaluate(point: Array) -> tuple[Array, float]:
+        (errors,) = residuals(space.values(point[None]))
+        return errors, float(np.log(errors @ errors))
+
+    def derivatives(point: Array, errors: Array) -> tuple[Array, Array]:
+        slopes = (residuals(space.values(point + nudges)) - errors) / _STEP
+        weighted = 2 / (errors @ errors) * slopes
+        return weighted @ errors, weighted @ slopes.T
+
+    point, (errors, objective) = start, evaluate(start)
+    if np.isnan(objective):
         return Outcome(start, np.inf, converged=False)
-    scale = np.linalg.norm(first)
-
-    def scaled(point: Array) -> Array:
-        try:
-            return residuals(space.values(point)) / scale
-        except NoSolutionError:
-            return np.full(len(first), 10.0)
-
-    def objective(point: Array) -> float:
-        return float(2 * np.log(np.linalg.norm(scaled(point))))
-
     if not space.free:
-        return Outcome(start, 2 * np.log(scale), converged=True)
-    bounds = space.lower, space.upper
-    near = least_squares(scaled, start, bounds=bounds, ftol=1e-6, gtol=None, max_nfev=40)
-    options = {"ftol": 1e-11, "gtol": 1e-6, "eps": 1e-7, "maxiter": 300, "maxcor": 20}
-    found = minimize(objective, near.x, bounds=np.transpose(bounds), options=options)
-    slope = np.clip(found.x - found.jac, *bounds) - found.x
-    return Outcome(found.x, found.fun + 2 * np.log(scale), bool(np.abs(slope).max() < 2e-3))
+        return Outcome(start, objective, converged=True)
+    (gradient, curvature), damping = derivatives(point, errors), 1e-3
+    for _ in range(_MOST_STEPS):
+        step = _bounded_step(gradient, curvature, damping, space.lower - point, space.upper - point)
+        promised = -step @ (gradient + curvature @ step / 2)
+        last = 0 <= promised < tolerance
+        if (last and damping < 1e-4) or damping > 1e6 or np.isnan(promised):
+            break
+        trial_errors, trial = evaluate(point + step)
+        if trial < objective:  # which it is not where there is no stable solution
+            damping *= 0.2 if objective - trial > promised / 2 else 1.5
+            point, errors, objective = point + step, trial_errors, trial
+            gradient, curvature = derivatives(point, errors)
+        elif last:
+            break
+        else:
+            damping = max(5 * damping, 1e-5)
+    slope = np.clip(point - gradient, space.lower, space.upper) - point
+    return Outcome(point, objective, bool(np.abs(slope).max() < 2e-3))
+
+
+def _bounded_step(
+    gradient: Array, curvature: Array, damping: float, least: Array, most: Array
+) -> Array:
+    """A damped Newton step. What would pass a bound is held there, and the rest is solved again."""
+    identity = np.eye(len(gradient))
+    matrix = curvature + (damping + 1e-10) * identity
+    held = ((least > -1e-9) & (gradient > 0)) | ((most < 1e-9) & (gradient < 0))
+    step = np.zeros(len(gradient))
+    while True:
+        system = np.where(held | held[:, None], identity, matrix)
+        right = np.where(held, step, -gradient - matrix @ (step * held))
+        wanted = dposv(system, right)[1]
+        step = wanted.clip(least, most)
+        beyond = ((wanted < least) | (wanted > most)) & ~held
+        if not beyond.any():
+            return np.asarray(step)
+        held |= beyond
 
 
 def best_of(outcomes: list[Outcome]) -> Outcome:

@@ -11,7 +11,8 @@ from lib.data import Sample
 from lib.display import Picture, Table
 from lib.scorecard import Score
 from lib.tsoukalas import figures, published, tables
-from lib.tsoukalas._estimation import Fit, estimate
+from lib.tsoukalas._estimation import estimate
+from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._likelihood import MODELS
 from lib.tsoukalas._monte_carlo import monte_carlo
 from lib.tsoukalas._sample import load_sample, load_stock_changes

@@ -11,7 +11,7 @@ from lib.display import Table
 from lib.tsoukalas import _facts, published
 from lib.tsoukalas._claims import section_5
 from lib.tsoukalas._costs import COSTS, Costs
-from lib.tsoukalas._estimation import Fit
+from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._processes import fit_processes, stationarity_tests
 
 __all__ = [
