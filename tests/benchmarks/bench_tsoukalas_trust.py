@@ -11,11 +11,11 @@ from tests.tsoukalas.worlds import TRUTH, coverage, fitted
 
 def one_history(seed, euler, quarters):
     fit = fitted(seed, euler, quarters, draws=19)
-    near = (fit.params - TRUTH).abs() < 1.96 * fit.std_errors
+    near = (fit.params[TRUTH.index] - TRUTH).abs() < 1.96 * fit.std_errors[TRUTH.index]
     return pd.concat(
         {
             "profile covers": coverage(fit),
-            "normal covers": near[TRUTH.index],
+            "normal covers": near,
             "rejects": pd.Series(
                 {
                     "by the table": fit.restrictions.p_value < 0.05,
