@@ -39,6 +39,11 @@ _MODEL_OPTIONS: dict[str, dict[str, dict]] = {
         "seed": {"type": _seed},
     },
     "tsoukalas": {
+        "euler": {
+            "choices": ["printed", "exact"],
+            "help": "default: the paper's printed equations; exact ones minimise its costs",
+        },
+        "draws": {"type": int, "help": "of the bootstrap for the model's test; default 99"},
         "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
         "logs": {"action": argparse.BooleanOptionalAction, "help": "default: take logs"},
         "starts": {"type": int, "help": "default 6"},

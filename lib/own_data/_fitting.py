@@ -23,6 +23,12 @@ def _blanchard(data: pd.DataFrame, **options: Any) -> Estimate:
     return blanchard.estimate(data, **options)
 
 
+def _tsoukalas(data: pd.DataFrame, **options: Any) -> Estimate:
+    result = tsoukalas.estimate(data, **options)
+    _ = result.conf_int(), result.specification_test  # so that printing it shows them
+    return result
+
+
 def _tidy(terms: Sequence[str]) -> list[str]:
     return [tidy_heading(term) for term in ([terms] if isinstance(terms, str) else terms)]
 
@@ -92,5 +98,5 @@ def fit(model: str, data: pd.DataFrame, **options: Any) -> Estimate:
         options = {"corrected": True, "placebos": PLACEBOS} | options
         return estimator(data, **options)
     if model == "tsoukalas":
-        return tsoukalas.estimate(data, **options)
+        return _tsoukalas(data, **options)
     return _blanchard(data, **options) if model == "blanchard" else _blp(data, **options)

@@ -58,6 +58,19 @@ def as_json(result: Estimate) -> str:
         for name in ("specification_test", "restrictions"):
             test = getattr(result, name)
             record[name] = plain(pd.Series(asdict(test) | {"p_value": test.p_value}, dtype=object))
+    if isinstance(result, tsoukalas.Fit):
+        usual, bootstrap = result.restrictions, result.specification_test
+        record |= {
+            "euler": result.euler,
+            "restrictions": asdict(usual) | {"p_value": usual.p_value},
+            "specification_test": {
+                "statistic": bootstrap.statistic,
+                "critical_value": bootstrap.critical_value,
+                "p_value": bootstrap.p_value,
+                "draws": len(bootstrap.draws),
+                "unconverged": bootstrap.unconverged,
+            },
+        }
     if isinstance(result, bray_mendelson.Fit | bray_mendelson.PanelFit):
         record |= {
             "corrected": result.corrected,
@@ -91,7 +104,7 @@ def _behaviour(result: Estimate) -> Picture | None:
             costs = blanchard.Costs(b=result.b, **result.params[["a", "c", "d"]])
             lines, period = blanchard.impulse_response(costs, 0.9, 24), "Months"
         elif isinstance(result, tsoukalas.Fit):
-            path = tsoukalas.impulse_response(result.costs, "sales", [0.9], 24)
+            path = tsoukalas.impulse_response(result.costs, "sales", [0.9], 24, result.euler)
             lines, period = path[["sales", "input_inventory", "output_inventory"]], "Quarters"
         else:
             return None
@@ -107,6 +120,8 @@ def files(result: Estimate) -> dict[str, bytes]:
     note += f" Intervals: {result.interval_method}."
     if test := _placebo(result):
         note = f"{test} {note}"
+    if isinstance(result, tsoukalas.Fit):
+        note += f" Test of the model's restrictions: {result.specification_test}."
     frame = result.summary().join(result.conf_int().add_prefix("95% ")).rename_axis("parameter")
     if test:
         frame = frame.join(test.summary()[["placebo", "placebo 95%"]])

@@ -5,6 +5,7 @@ from functools import partial
 from numbers import Integral
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter, lfiltic
 
 from lib._arrays import Array
@@ -48,7 +49,7 @@ class BootstrapTest:
         )
 
 
-def rebuild(problem: Problem, solved: Solved, quarters: Array) -> Array:
+def rebuild(problem: Problem, solved: Solved, quarters: NDArray[np.int64]) -> Array:
     """The history that starts as the sample did, and then meets the shocks of these `quarters`."""
     series, first, observed = problem.series.copy(), problem.first, len(problem.names)
     for j, (name, order) in enumerate(problem.orders.items()):

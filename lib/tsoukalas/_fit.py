@@ -109,33 +109,44 @@ class Fit(Estimate):
         problem, space = self._problem, self._space
         impacts = problem.sales_impacts(problem.solve(space.values(space.point(self.params))))
         with one_blas_thread():
-            region = self._region(level)
-            rows = [[impact, *region.sales_impact(i)] for i, impact in enumerate(impacts)]
+            rows = np.column_stack([impacts, self._region(level).sales_impacts])
         return pd.DataFrame(rows, problem.names, ["estimate", "low", "high"])
 
     @cached_property
     def _space(self) -> Space:
         return Space(list(self.params.index), self._fixed, self.nobs)
 
-    def _region(self, level: float) -> Region:
-        check_level(level)
-        peaks = [self._space.point(end) for _, end in self.starts.iterrows()]
-        return Region(self._problem, self._space, peaks, level)
-
     @cached_property
-    def _intervals(self) -> dict[float, dict[str, list[float]]]:
+    def _regions(self) -> dict[float, Region]:
         """By level, as they are asked for."""
         return {}
 
+    def _region(self, level: float) -> Region:
+        check_level(level)
+        if level not in self._regions:
+            peaks = [self._space.point(end) for _, end in self.starts.iterrows()]
+            self._regions[level] = Region(self._problem, self._space, peaks, level)
+        return self._regions[level]
+
     def _ends(self, level: float) -> ArrayLike:
-        if level not in self._intervals:
-            with one_blas_thread():
-                self._intervals[level] = self._region(level).parameters()
-        return [self._intervals[level].get(name, [np.nan] * 2) for name in self.params.index]
+        with one_blas_thread():
+            ends = self._region(level).parameters
+        return [ends.get(name, [np.nan] * 2) for name in self.params.index]
 
     def _shown(self) -> pd.DataFrame:
+        """Printing searches for nothing. It shows the intervals and the test once they exist."""
+        if 0.95 not in self._regions:
+            return self.summary()
         return self.summary().join(self.conf_int().add_prefix("95% "))
 
     def _remarks(self) -> list[str]:
+        if "specification_test" in vars(self):
+            test = [f"Test of the model's restrictions: {self.specification_test}."]
+            if self.specification_test.p_value <= 0.05:
+                test.append(
+                    "The test rejects the model at 5%, and the intervals assume it is true."
+                )
+        else:
+            test = ["Standard errors flatter here. Ask for conf_int() and specification_test."]
         usual = f"The paper's test rejects true models too often: {self.restrictions}."
-        return [usual, *super()._remarks()]
+        return [*test, usual, *super()._remarks()]

@@ -64,12 +64,20 @@ class Space:
         values = np.empty((*point.shape[:-1], len(PARAMETERS)))
         values[...] = self._base
         free = np.exp(point, where=self._logs, out=point * self._units) - self._shifts
-        values[..., self._places] = np.maximum(free, self._ranges[0])
+        values[..., self._places] = np.abs(free, where=self._logs, out=free)  # rounding, at zero
         return values
 
     def value(self, place: int, coordinate: float) -> float:
-        point = coordinate * np.eye(len(self.free))[place]
-        return float(self.values(point)[self._places[place]])
+        """One parameter, from its coordinate. That may be infinite."""
+        if not self._logs[place]:
+            return coordinate * self._units
+        return max(float(np.exp(coordinate) - self._shifts[place]), 0.0)
+
+    def widened(self) -> "Space":
+        """The same space, with every arbitrary bound a thousand times as far out."""
+        other, margin = copy(self), np.log(1e3)
+        other.lower, other.upper = self.lower - margin * self._curved, self.upper + margin
+        return other
 
     def holding(self, place: int, coordinate: float) -> "Space":
         """The same space, with both bounds of one coordinate drawn in to a given value."""
@@ -133,7 +141,9 @@ def descend(residuals: Residuals, space: Space, start: Array, tolerance: float =
         step = _bounded_step(gradient, curvature, damping, space.lower - point, space.upper - point)
         promised = -step @ (gradient + curvature @ step / 2)
         last = 0 <= promised < tolerance
-        if (last and damping < 1e-4) or damping > 1e6 or np.isnan(promised):
+        if last and damping < 1e-4:  # even an undamped step has nothing to gain
+            return Outcome(point, objective, converged=True)
+        if damping > 1e6 or np.isnan(promised):
             break
         trial_errors, trial = evaluate(point + step)
         if trial < objective:  # which it is not where there is no stable solution

@@ -40,7 +40,7 @@ def outputs(
 
 
 def each_exhibit(sample: Sample, changes: Sample, effort: Effort) -> Iterator[Exhibit]:
-    joint = estimate(sample.frame)
+    joint = estimate(sample.frame, progress=False)
     yield from _facts(changes)
     yield from _estimates(sample, joint)
     yield _chart_1()
@@ -78,16 +78,15 @@ def _facts(changes: Sample) -> Iterator[Exhibit]:
 
 
 def _outcome(fit: Fit, work_in_process: bool) -> str:
-    slope, test = published.costs(work_in_process).marginal_cost_slope(), fit.restrictions
+    slope, test = published.costs(work_in_process).marginal_cost_slope(), fit.specification_test
     printed = published.table("F" if work_in_process else "H").loc["slope"].iloc[0]
-    verdict = (
-        "rejected, by a test that rejects too often" if test.p_value < 0.05 else "not rejected"
-    )
+    verdict = "rejected" if test.p_value <= 0.05 else "not rejected"
     bound = f"with {' and '.join(fit.at_bound)} at a bound" if fit.at_bound else "inside the bounds"
     return (
         f"The printed slope of {printed:.2f} follows from the printed costs ({slope:.2f}). Ours is "
         f"{fit.marginal_cost_slope[0]:.0f}, {bound}, and the restrictions are "
-        f"{verdict}.{'' if fit.converged else ' Not converged.'}"
+        f"{verdict} by a bootstrap (p = {test.p_value:.2f})."
+        f"{'' if fit.converged else ' Not converged.'}"
     )
 
 
@@ -113,7 +112,7 @@ def _estimates(sample: Sample, joint: Fit) -> Iterator[Exhibit]:
     note = f"{_LATE} Levels that reject a unit root: {rejects.sum()} of three (printed: two)."
     yield _table("G", basis, note, table)
 
-    materials_only = estimate(data.assign(input_inventory=data["materials"]))
+    materials_only = estimate(data.assign(input_inventory=data["materials"]), progress=False)
     note = f"{_LATE} {_outcome(materials_only, False)}"
     yield _table("H", basis, note, lambda: tables.table_h(materials_only, basis))
 

@@ -91,7 +91,8 @@ def profiles(curves: Mapping[str, pd.DataFrame], basis: Basis) -> Picture:
         axes.axvline(getattr(published.costs(), name), color=COLOURS["red"], linestyle=":")
         axes.set(xlabel=name, ylabel="Twice the loss", ylim=(-0.5, 20))
     note = (
-        "Values below the grey line are within a 95% interval. The dotted line is the paper's "
-        "estimate. A cross would mark a search that did not converge."
+        "The grey line is the usual 5% critical value, which is a little too low in a short "
+        "sample. The dotted line is the paper's estimate. A cross would mark a search that did "
+        "not converge."
     )
     return Picture(figure, "Profiles of the log likelihood", (basis, Basis.PRINTED), note)

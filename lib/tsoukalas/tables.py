@@ -11,6 +11,7 @@ from lib.display import Table
 from lib.tsoukalas import _facts, published
 from lib.tsoukalas._claims import section_5
 from lib.tsoukalas._costs import COSTS, Costs
+from lib.tsoukalas._estimation import PRINTED_WARNING
 from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._processes import fit_processes, stationarity_tests
 
@@ -105,9 +106,14 @@ def _column(fit: Fit) -> tuple[pd.Series, pd.Series]:
 
 
 def _estimates(fits: Mapping[str, Fit], letter: str, title: str, basis: Basis) -> Table:
-    notes = ["The likelihoods are of different samples, and cannot be compared."]
+    equations = " and ".join(sorted({fit.euler for fit in fits.values()}))
+    notes = [
+        f"Ours fit the {equations} equations. The standard errors flatter in a short sample.",
+        "The likelihoods are of different samples, and cannot be compared.",
+    ]
     for name, fit in fits.items():
-        doubts = [*([] if fit.converged else ["Not converged."]), *fit.warnings]
+        doubts = [] if fit.converged else ["Not converged."]
+        doubts += [warning for warning in fit.warnings if warning != PRINTED_WARNING]
         notes += [f"Our {name} model: {' '.join(doubts)}"] if doubts else []
     columns = {name: _column(fit) for name, fit in fits.items()}
     return _beside(columns, letter, title, basis, "\n".join(notes))

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import cli, own_data
+from lib import cli, own_data, tsoukalas
 from tests.conftest import ROOT
 
 EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"
@@ -41,12 +41,26 @@ def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
         assert abs(result["params"][name] - value) < 3 * result["std_errors"][name]
         ends = result["conf_int"][name]
         assert ends["low"] < result["params"][name] < ends["high"]
-        if model != "blanchard":
+        if model == "blp":  # the others' intervals are profiles
             width = pytest.approx(2 * 1.96 * result["std_errors"][name], rel=1e-4)
             assert ends["high"] - ends["low"] == width
     written = pd.read_csv(tmp_path / "summary.csv", index_col=0, dtype={"parameter": str})
     assert written["estimate"].to_dict() == pytest.approx(result["params"])
     assert (tmp_path / "estimates.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_tsoukalas_is_fitted_by_either_set_of_equations(capsys, tmp_path):
+    file = EXAMPLES / "tsoukalas.csv"
+    exact = fit(capsys, "tsoukalas", file, "--euler", "exact", "--draws", 19, "--out", tmp_path)
+    printed = fit(capsys, "tsoukalas", file, "--draws", 19)
+    ours = tsoukalas.estimate(own_data.read("tsoukalas", file).frame, euler="exact")
+    assert exact["params"] == pytest.approx(ours.params.to_dict())
+    assert exact["conf_int"]["phi"]["low"] == pytest.approx(ours.conf_int().loc["phi", "low"])
+    assert (exact["euler"], printed["euler"]) == ("exact", "printed")
+    assert ["erase" in " ".join(each["warnings"]) for each in (exact, printed)] == [False, True]
+    test = exact["specification_test"]
+    assert test["draws"] == 19 and test["statistic"] == exact["restrictions"]["statistic"]
+    assert "critical value" in (tmp_path / "summary.tex").read_text()
 
 
 def test_production_serves_in_place_of_inventory():

@@ -26,6 +26,11 @@ def fit():
     return ts.estimate(np.exp(DATA), starts=2)
 
 
+def residuals(problem, values):
+    errors = problem.solve(values).errors
+    return errors - errors @ problem.controls.T @ problem.controls
+
+
 def assert_recovers(fit, truth):
     errors = fit.std_errors[truth.index]
     assert fit.converged and (errors < 0.2 * truth.abs()).all()
@@ -60,10 +65,8 @@ def test_the_input_model_is_the_joint_one_when_output_stocks_do_not_move():
     values = np.array([0, *astuple(COSTS)[1:4], 1e9, *astuple(COSTS)[5:], 0, 0])
     alone = Problem(DATA, "input", lags=None, logs=False, trend_until=None, beta=0.995)
     still = Problem(DATA, "joint", lags=None, logs=False, trend_until=None, beta=0.995)
-    still.stocks[:, 1] = 0
-    np.testing.assert_allclose(
-        alone.residuals(values)[:, 0], still.residuals(values)[:, 0], atol=1e-7
-    )
+    still.stocks[1] = 0
+    np.testing.assert_allclose(residuals(alone, values)[0], residuals(still, values)[0], atol=1e-7)
 
 
 @given(st.lists(st.floats(0.05, 5), min_size=8, max_size=8), st.floats(-0.01, 0.01))
@@ -93,9 +96,9 @@ def test_a_broken_trend_is_recovered():
     options = {"logs": False, "trend_until": data.index[200], "start": COSTS, "starts": 1}
     fit = ts.estimate(data, **options)
     assert_recovers(fit, pd.Series({"theta_m": -0.01, "theta_n": -0.02}))
-    residuals = fit._problem.residuals(np.array([*astuple(COSTS), -0.01, -0.02]))
+    found = residuals(fit._problem, np.array([*astuple(COSTS), -0.01, -0.02]))
     np.testing.assert_allclose(
-        residuals, PROBLEM.residuals(np.array([*astuple(COSTS), 0, 0])), atol=1e-7
+        found, residuals(PROBLEM, np.array([*astuple(COSTS), 0, 0])), atol=1e-7
     )
 
 
@@ -132,14 +135,15 @@ def test_the_residuals_are_those_of_the_observable_structure():
 def test_the_search_steps_back_from_parameters_with_no_solution():
     space, refused = _search.Space(["alpha"], {}, 1), []
 
-    def residuals(values):
-        if values[0] > 3.2:
-            refused.append(values[0])
-            raise NoSolutionError("No stable solution")
-        return np.array([np.exp(values[0]) - np.exp(3), 0.1])
+    def errors(values):
+        alpha = values[:, 0]
+        refused.extend(alpha[alpha > 3.2])
+        miss = np.where(alpha > 3.2, np.nan, np.exp(alpha) - np.exp(3))
+        return np.column_stack([miss, np.full(len(alpha), 0.1)])
 
-    outcomes = [_search.descend(residuals, space, np.array([start])) for start in (5.0, 2.0)]
-    assert len(refused) > 1 and _search.best_of(outcomes).point == pytest.approx(3, abs=1e-3)
+    outcomes = [_search.descend(errors, space, space.point({"alpha": x})) for x in (5.0, 2.0)]
+    best = space.values(_search.best_of(outcomes).point)[0]
+    assert len(refused) > 1 and best == pytest.approx(3, abs=1e-3)
     with pytest.raises(NoSolutionError, match="No starting point"):
         _search.best_of(outcomes[:1])
 
@@ -163,6 +167,8 @@ def test_the_monte_carlo_does_not_depend_on_the_workers():
         (lambda d: d, {"fixed": {"rho": 1}}, "cannot be fixed"),
         (lambda d: d, {"trend_until": "soon"}, "must be a quarter"),
         (lambda d: d, {"lags": {"sales": 0}}, "lags must"),
+        (lambda d: d, {"euler": "true"}, "euler must be"),
+        (lambda d: d, {"draws": 5}, "at least 19 draws"),
     ],
 )
 def test_bad_input_is_named(spoil, options, message):

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from lib import tsoukalas as ts
-from lib.data import uk_manufacturing, uk_stock_changes
+from lib.data import m3_stages, uk_manufacturing, uk_stock_changes
+from lib.data._fred import manufacturing_prices
 
 
 def test_stage_shares_are_variances_and_twice_the_covariances():
@@ -38,3 +39,20 @@ def test_the_uk_panel_keeps_its_identities(real_sample):
 def test_the_two_vintages_tell_much_the_same_story_of_gdp(real_sample):
     growth = pd.concat([np.log(uk_stock_changes(v)["gdp"]).diff() for v in (2014, 2023)], axis=1)
     assert growth.dropna().corr().iloc[0, 1] > 0.9
+
+
+def test_the_us_panel_is_the_monthly_survey_in_constant_prices(real_sample):
+    frame, months, prices = ts.load_sample("US").frame, m3_stages(), manufacturing_prices()
+    assert len(frame) == 112 and list(frame) == list(uk_manufacturing())
+    quarter, spring = frame.loc["2005Q2"], slice("2005-04", "2005-06")
+    sales = 100 * months["sales"][spring] / prices["finished"][spring]
+    assert quarter["sales"] == pytest.approx(sales.sum())
+    june, price = months.loc["2005-06"], prices.loc["2005-06"] / 100
+    inputs = june["materials"] / price["materials"] + june["work_in_process"] / price["finished"]
+    assert quarter["input_inventory"] == pytest.approx(inputs)
+    assert prices.loc["1982", ["materials", "finished"]].mean().between(99, 101).all()
+
+
+def test_a_country_that_we_lack_is_named():
+    with pytest.raises(ValueError, match="'UK' or 'US', not 'France'"):
+        ts.load_sample("France")
