@@ -46,7 +46,7 @@ def estimate_gmm(
     that choice. The weights allow for the errors' two lags of autocorrelation.
 
     With ``euler="exact"``, value added is eliminated from the exact equations. What is left holds
-    only as it was expected a quarter before, so the instruments are a quarter older.
+    last quarter's shocks to costs, so the instruments are a quarter older.
     """
     stability_bound(beta)
     frame = prepare(data, STOCKS + FORCING, logs).to_numpy()

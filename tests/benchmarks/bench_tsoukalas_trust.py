@@ -5,12 +5,16 @@ from functools import partial
 
 import pandas as pd
 
+from lib import NoSolutionError
 from lib.methods._parallel import spread
 from tests.tsoukalas.worlds import TRUTH, coverage, fitted
 
 
 def one_history(seed, euler, quarters):
-    fit = fitted(seed, euler, quarters, draws=19)
+    try:
+        fit = fitted(seed, euler, quarters, draws=19)
+    except NoSolutionError:  # an autoregression came out explosive
+        return None
     near = (fit.params[TRUTH.index] - TRUTH).abs() < 1.96 * fit.std_errors[TRUTH.index]
     return pd.concat(
         {
@@ -31,5 +35,7 @@ if __name__ == "__main__":
     for quarters in (116, 70):
         for euler in ("exact", "printed"):
             task = partial(one_history, euler=euler, quarters=quarters)
-            shares[euler, quarters] = pd.DataFrame(spread(task, range(histories), jobs=-1)).mean()
+            rows = [row for row in spread(task, range(histories), jobs=-1) if row is not None]
+            shares[euler, quarters] = pd.DataFrame(rows).mean()
+            print(f"{euler}, {quarters} quarters: {histories - len(rows)} histories were refused")
     print(f"Shares of {histories} histories", pd.DataFrame(shares).round(3), sep="\n")
