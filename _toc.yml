@@ -55,6 +55,11 @@ parts:
       - file: notebooks/tsoukalas/02_model
       - file: notebooks/tsoukalas/03_estimation
       - file: notebooks/tsoukalas/04_method
+      - file: notebooks/tsoukalas/05_rivals
+      - file: notebooks/tsoukalas/06_evidence
+      - file: notebooks/tsoukalas/07_verdict
+      - file: notebooks/tsoukalas/08_replication
+      - file: notebooks/tsoukalas/09_problems
   - caption: Putting it together
     chapters:
       - file: notebooks/overview/02_answers

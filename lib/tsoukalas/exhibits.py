@@ -98,7 +98,7 @@ def _estimates(sample: Sample, joint: Fit) -> Iterator[Exhibit]:
     )
     yield _table("D", basis, note, lambda: tables.table_d(sample))
 
-    note = "A list of the parameters, with no numbers. The second notebook has it."
+    note = "A list of the parameters, with no numbers. The second lesson defines them."
     yield Exhibit([Score.analogue(_CHAPTER, "Table E", Basis.PRINTED, note)])
 
     def table_f() -> Table:

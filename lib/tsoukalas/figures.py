@@ -15,8 +15,18 @@ from lib.tsoukalas import published
 from lib.tsoukalas._costs import Costs
 from lib.tsoukalas._model import FORCING, STOCKS, impulse_response
 
-__all__ = ["chart_1", "history", "profiles", "response_chart"]
+__all__ = ["COST_LABELS", "chart_1", "history", "profiles", "response_chart"]
 
+COST_LABELS = {
+    "alpha": "α, output target",
+    "theta": "θ, input target",
+    "gamma": "γ, labour",
+    "gamma4": "γ₄, the wage",
+    "delta": "δ, output gap",
+    "tau": "τ, input gap",
+    "varphi": "varphi, adjustment",
+    "phi": "phi, deliveries",
+}
 _NAMES = {"input_inventory": "Input stocks", "output_inventory": "Output stocks"}
 _STYLES = {"printed": ("-", COLOURS["blue"]), "exact": ("--", COLOURS["red"])}
 _QUARTERS = 25
@@ -32,7 +42,7 @@ def history(sample: Sample) -> Picture:
             label = _NAMES.get(name, name.replace("_", " ").capitalize())
             axes.plot(years, 100 * frame[name] / frame[name].iloc[0], label=label)
         axes.set_ylabel(f"{frame.index[0]} = 100")
-        axes.legend()
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
     prices.set_xlabel("Year")
     prices.locator_params("x", integer=True)
     return Picture(figure, "Stocks, sales and real input prices", sample.basis)
