@@ -17,9 +17,8 @@ from lib.tsoukalas._equations import PRINTED
 from lib.tsoukalas._fit import Fit
 from lib.tsoukalas._likelihood import Problem
 from lib.tsoukalas._processes import first_step
-from lib.tsoukalas._search import Space, best_of, descend, named
+from lib.tsoukalas._search import NEUTRAL, Space, best_of, descend, named
 
-NEUTRAL = dict.fromkeys(COSTS, 1.0)
 PRINTED_WARNING = (
     "These are the paper's printed equations, which are not those of its costs. For a firm that "
     "minimises those costs, they can erase the cost of adjustment, varphi, however long the "

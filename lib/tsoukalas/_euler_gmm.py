@@ -15,10 +15,9 @@ from lib.methods._gmm import inverse_root, sandwich
 from lib.methods.indirect_inference import newey_west
 from lib.tsoukalas._costs import BETA, COSTS, Costs, stability_bound
 from lib.tsoukalas._equations import ELIMINATED, EXACT, NOW, each_system
-from lib.tsoukalas._estimation import NEUTRAL
 from lib.tsoukalas._model import FORCING, STOCKS, equation_kind
 from lib.tsoukalas._processes import prepare
-from lib.tsoukalas._search import Space, descend, named
+from lib.tsoukalas._search import NEUTRAL, Space, descend, named
 
 _OBSERVED = [0, 1, 3, 4, 5]  # all of an equation's columns but value added and the trend
 

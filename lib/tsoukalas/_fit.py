@@ -2,22 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lib._errors import NoSolutionError
+from lib._arrays import Array
 from lib.methods import ChiSquared, Estimate
-from lib.methods._parallel import one_blas_thread, spread
+from lib.methods._parallel import one_blas_thread
 from lib.methods._results import check_level
 from lib.tsoukalas._bootstrap import Bootstrap, BootstrapTest
 from lib.tsoukalas._costs import COSTS, Costs
 from lib.tsoukalas._intervals import Region
 from lib.tsoukalas._likelihood import Problem
 from lib.tsoukalas._processes import Autoregression, ljung_box
-from lib.tsoukalas._search import Space, best_of, descend, named
+from lib.tsoukalas._search import NEUTRAL, Outcome, Space, descend, named
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,26 +77,39 @@ class Fit(Estimate):
     def profile(self, name: str, values: Iterable[float]) -> pd.DataFrame:
         """The best fit with `name` held at each of `values`, and twice its loss of likelihood.
 
-        Each search starts from the estimates and from its neighbour nearer to them. The ``loss`` is
-        NaN where there is no unique stable solution. Unlike `conf_int`, it is not scaled.
+        The likelihood has several ridges. So each value is searched from the estimates, from four
+        fixed points, and from the best fits at the values on either side; a higher ridge may still
+        be missed. The ``loss`` is NaN where there is no unique stable solution. Unlike `conf_int`,
+        it is not scaled.
         """
         if name not in self.params:
             raise ValueError(f"There is no parameter {name!r}. They are {list(self.params.index)}.")
-        problem, found, rows = self._problem, {self.params[name]: self.params}, {}
-        for value in sorted(values, key=lambda value: abs(value - self.params[name])):
-            space = Space(list(self.params.index), self._fixed | {name: value}, self.nobs)
-            neighbour = min(found, key=lambda other: abs(other - value))
-            starts = [space.point(found[key]) for key in sorted({neighbour, self.params[name]})]
-            search = partial(descend, problem.whitened, space)
-            try:
-                best = best_of(spread(search, starts))
-            except NoSolutionError:
-                rows[value] = {"loss": np.nan, "converged": False}
-                continue
-            found[value] = named(space, best.point, list(self.params.index))
-            loss = 2 * (self.log_likelihood - problem.log_likelihood(space.values(best.point)))
-            rows[value] = {"loss": loss, "converged": best.converged, **found[value].drop(name)}
-        return pd.DataFrame.from_dict(rows, "index").sort_index().rename_axis(name)
+        problem, names, values = self._problem, list(self.params.index), sorted(set(values))
+        spaces = {value: Space(names, self._fixed | {name: value}, self.nobs) for value in values}
+        best: dict[float, Outcome] = {}
+
+        def search(value: float, start: Array) -> None:
+            end = descend(problem.whitened, spaces[value], start)
+            if end.objective < (best[value].objective if value in best else np.inf):
+                best[value] = end
+
+        def found(value: float) -> pd.Series:
+            return named(spaces[value], best[value].point, names)
+
+        with one_blas_thread():
+            for value, space in spaces.items():
+                for start in [space.point(self.params), *space.starts(NEUTRAL, 4, seed=0)]:
+                    search(value, start)
+            for neighbour, value in [*pairwise(values), *pairwise(reversed(values))]:
+                if neighbour in best:
+                    search(value, spaces[value].point(found(neighbour)))
+
+        rows = {value: {"loss": np.nan, "converged": False} for value in values}
+        for value, end in best.items():
+            height = problem.log_likelihood(spaces[value].values(end.point))
+            loss = 2 * (self.log_likelihood - height)
+            rows[value] = {"loss": loss, "converged": end.converged, **found(value).drop(name)}
+        return pd.DataFrame.from_dict(rows, "index").rename_axis(name)
 
     @cached_property
     def specification_test(self) -> BootstrapTest:

@@ -13,6 +13,7 @@ from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.tsoukalas._costs import COSTS, PARAMETERS
 
+NEUTRAL = dict.fromkeys(COSTS, 1.0)  # a starting point that knows nothing
 # The curvatures are sought over six orders of magnitude around the materials price's 1.
 _CURVATURES = ["gamma", "delta", "tau", "varphi", "phi"]
 _RANGES = dict.fromkeys(_CURVATURES, (1e-3, 1e3)) | {

@@ -11,9 +11,8 @@ from scipy.optimize import least_squares
 
 from lib import tsoukalas as ts
 from lib.tsoukalas._costs import PARAMETERS
-from lib.tsoukalas._estimation import NEUTRAL
 from lib.tsoukalas._likelihood import Problem
-from lib.tsoukalas._search import Space, descend
+from lib.tsoukalas._search import NEUTRAL, Space, descend
 from tests.tsoukalas.test_estimation import assert_recovers
 from tests.tsoukalas.twins import kalman_log_likelihood
 from tests.tsoukalas.worlds import AR, COSTS, TRUTH

@@ -63,6 +63,14 @@ def test_an_interval_ends_where_the_scaled_profile_crosses(fit):
     np.testing.assert_allclose(losses * df / fit.nobs, chi2.ppf(0.9, 1), rtol=0.02)
 
 
+def test_a_profile_finds_the_ridge_on_which_most_costs_are_tiny():
+    data, options = ts.simulate(COSTS, AR, 116, euler="exact"), {"logs": False, "euler": "exact"}
+    fit, low = ts.estimate(data, **options), COSTS.delta / 16
+    held = ts.estimate(data, fixed={"delta": low}, starts=20, **options)
+    loss = fit.profile("delta", [low])["loss"].item()
+    assert loss == pytest.approx(2 * (fit.log_likelihood - held.log_likelihood), abs=0.01)
+
+
 def test_intervals_hold_the_estimate_and_widen_with_the_level(fit):
     narrow, wide = fit.conf_int(0.5), fit.conf_int(0.99)
     ends = [wide["low"], narrow["low"], fit.params, narrow["high"], wide["high"]]
