@@ -1,4 +1,4 @@
-"""The ``linelot`` command. Each subcommand imports what it needs, so that help is instant."""
+"""The ``linelot`` command. Each subcommand imports what it needs, so that it starts quickly."""
 
 import argparse
 import sys
@@ -15,98 +15,15 @@ __all__ = ["main"]
 _BOOK_SCORECARD = Path("book/scorecard.csv")
 
 
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"it must be a whole number, 0 or more, not {text!r}")
-    return int(text)
-
-
-_TERMS = {"nargs": "+", "metavar": "TERM"}
-# The options of each model's estimator that the command line can set.
-_MODEL_OPTIONS: dict[str, dict[str, dict]] = {
-    "blanchard": {
-        "method": {"help": "default: two-step"},
-        "b": {"type": float, "help": "the monthly discount factor; default 0.98"},
-    },
-    "bray-mendelson": {
-        "draws": {"type": int, "help": "of the bootstrap; default 200"},
-        "horizon": {"type": int, "help": "in months; default up to 6"},
-        "corrected": {
-            "action": argparse.BooleanOptionalAction,
-            "help": "default: take out the signals' sampling error, which the paper leaves in",
-        },
-        "placebos": {"type": int, "help": "firms that do not smooth, for the test; default 99"},
-        "seed": {"type": _seed},
-    },
-    "tsoukalas": {
-        "euler": {
-            "choices": ["printed", "exact"],
-            "help": "default: the paper's printed equations; exact ones minimise its costs",
-        },
-        "draws": {"type": int, "help": "of the bootstrap for the model's test; default 99"},
-        "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
-        "logs": {"action": argparse.BooleanOptionalAction, "help": "default: take logs"},
-        "starts": {"type": int, "help": "default 6"},
-        "seed": {"type": _seed},
-    },
-    "blp": {
-        "linear": _TERMS | {"help": "default: 1 and every numeric column with no other role"},
-        "random": _TERMS | {"help": "terms with a random coefficient; default none"},
-        "instruments": _TERMS | {"help": "default: demand_instruments0, ..."},
-        "absorb": _TERMS | {"help": "columns of fixed effects"},
-        "endogenous": _TERMS | {"help": "terms to instrument, besides prices"},
-        "sigma": {"nargs": "+", "type": float, "help": "a starting value for each random term"},
-        "rho": {"type": float, "help": "a starting value, to nest by nesting_ids"},
-        "errors": {"choices": ["classical", "robust", "clustered"], "help": "default: robust"},
-        "starts": {"type": int, "help": "default 1"},
-        "seed": {"type": _seed},
-    },
-}
-
-
-def _add_workers(parser: argparse.ArgumentParser) -> None:
+def _workers() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(add_help=False)
     parser.add_argument("--jobs", type=int, metavar="N", help="processes to use; -1 for every core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    return parser
 
 
-def _mapping(text: str) -> tuple[str, str]:
-    name, _, heading = text.partition("=")
-    if not (name and heading):
-        raise argparse.ArgumentTypeError(f"write it as sales=HEADING, not {text!r}")
-    return name, heading
-
-
-def _add_fit(parser: argparse.ArgumentParser) -> None:
-    models = parser.add_subparsers(required=True, dest="model", help="the estimator")
-    for model, options in _MODEL_OPTIONS.items():
-        each = models.add_parser(model)
-        each.add_argument("file", type=Path, metavar="FILE", help="CSV, Excel or Stata")
-        each.add_argument("--json", action="store_true", help="print the result as JSON")
-        each.add_argument("--out", type=Path, metavar="DIR", help="write tables and figures")
-        _add_workers(each)
-        reading = each.add_argument_group("reading the file")
-        reading.add_argument(
-            "--column",
-            action="append",
-            type=_mapping,
-            default=[],
-            metavar="NAME=HEADING",
-            help="your heading for a column; may be repeated",
-        )
-        reading.add_argument(
-            "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark"
-        )
-        reading.add_argument("--date-order", choices=["day-first", "month-first"])
-        reading.add_argument("--encoding", help="of a text file, such as cp1251")
-        reading.add_argument("--sheet", help="of a workbook")
-        if model != "blp":
-            reading.add_argument("--unit", help="read only this unit's rows")
-        estimating = each.add_argument_group("the estimator")
-        for name, settings in options.items():
-            estimating.add_argument(f"--{name}", **settings)
-
-
-def _parser() -> argparse.ArgumentParser:
+def _parser(with_models: bool = True) -> argparse.ArgumentParser:
+    """The options of ``fit`` are defined by its models, which are slow to import."""
     parser = argparse.ArgumentParser(
         prog="linelot", description="Line and Lot: production, inventories and prices."
     )
@@ -116,7 +33,9 @@ def _parser() -> argparse.ArgumentParser:
     fetch = commands.add_parser("fetch", help="download and verify the data")
     fetch.set_defaults(run=_fetch)
 
-    replicate = commands.add_parser("replicate", help="write tables, figures and the scorecard")
+    replicate = commands.add_parser(
+        "replicate", parents=[_workers()], help="write tables, figures and the scorecard"
+    )
     replicate.add_argument("chapter", nargs="?", choices=CHAPTERS, help="default: every chapter")
     replicate.add_argument(
         "--out",
@@ -126,12 +45,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     replicate.add_argument("--full", action="store_true", help="run experiments at full size")
     replicate.add_argument("--json", action="store_true", help="print the scorecard as JSON")
-    _add_workers(replicate)
     replicate.set_defaults(run=_replicate)
 
     fit = commands.add_parser("fit", help="run a paper's estimator on your own file")
-    _add_fit(fit)
-    fit.set_defaults(run=_fit)
+    if with_models:
+        from lib.own_data._command import add_models
+
+        add_models(fit, _workers())
 
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out, for a class")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
@@ -188,33 +108,6 @@ def _replicate(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _fit(arguments: argparse.Namespace) -> int:
-    from lib import own_data
-    from lib.methods import workers
-    from lib.own_data import _report
-
-    model, given = arguments.model, vars(arguments)
-    day_first = None if arguments.date_order is None else arguments.date_order == "day-first"
-    how = own_data.FileOptions(
-        dict(arguments.column), arguments.decimal, day_first, arguments.encoding, arguments.sheet
-    )
-    sample = own_data.read(model, arguments.file, how, unit=given.get("unit"))
-    print(f"Read {sample.description}", file=sys.stderr)
-    names = (name.replace("-", "_") for name in _MODEL_OPTIONS[model])
-    options = {name: given[name] for name in names if given[name] is not None}
-    if "unit" in sample.frame and model == "bray-mendelson":
-        options["progress"] = sys.stderr.isatty()
-    with workers(arguments.jobs, arguments.scheduler):
-        result = own_data.fit(model, sample.frame, **options)
-    if arguments.out:
-        stale = _report.write(result, arguments.out, arguments.file)
-        print(f"Wrote the tables and figures to {arguments.out}", file=sys.stderr)
-        if stale:
-            print(f"Warning: not from this fit: {', '.join(stale)}", file=sys.stderr)
-    print(_report.as_json(result) if arguments.json else result)
-    return 0
-
-
 def _notebooks(arguments: argparse.Namespace) -> int:
     written, kept = copy_notebooks(arguments.folder, solutions=not arguments.no_solutions)
     for path in kept:
@@ -246,7 +139,8 @@ def _grade(arguments: argparse.Namespace) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
-    arguments = _parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = _parser(with_models="fit" in words).parse_args(words)
     try:
         return int(arguments.run(arguments))
     except (OSError, ValueError) as error:

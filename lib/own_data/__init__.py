@@ -1,8 +1,11 @@
-"""The papers' estimators on a user's own file. ``linelot fit`` is a thin shell over this."""
+"""The papers' estimators on a user's own file.
 
-from lib.data._reader import FileOptions
-from lib.own_data._examples import copy_examples, example
-from lib.own_data._fitting import fit
-from lib.own_data._reading import MODELS, read
+Read `_api` first. Each model is defined once, in `_models`. `_reader` makes a table of a file,
+`_report` writes the results, and `_command` is ``linelot fit``.
+"""
 
-__all__ = ["MODELS", "FileOptions", "copy_examples", "example", "fit", "read"]
+from lib.own_data._api import MODELS, copy_examples, example, fit, read
+from lib.own_data._reader import FileOptions
+from lib.own_data._reading import Reading
+
+__all__ = ["MODELS", "FileOptions", "Reading", "copy_examples", "example", "fit", "read"]

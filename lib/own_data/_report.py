@@ -1,26 +1,29 @@
 """What ``linelot fit`` prints and writes."""
 
 import json
+import tempfile
 import warnings
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from lib import blanchard, bray_mendelson, tsoukalas
 from lib._basis import Basis
 from lib._output import write_files
-from lib.bray_mendelson import figures as bray_figures
-from lib.display import Chart, Panel, Picture, Table, draw_intervals, new_figure
+from lib.display import Picture, Table, draw_intervals, new_figure
 from lib.methods import Estimate
+from lib.own_data._models import Model
+from lib.own_data._models.base import plain
+from lib.own_data._reader import listed
+from lib.own_data._reading import Reading
 
-_OCCASIONAL = ["units.csv", "units.tex", "behaviour.png"]
-_PAGE_COLUMNS = ["group", "alpha", "beta", "phi", "psi", "difference PV"]
-
-
-def _units(result: bray_mendelson.PanelFit) -> pd.DataFrame:
-    return result.units.assign(warnings=[" ".join(fit.warnings) for fit in result.fits.values()])
+_AS_READ = ["reading.json", "as_read.csv", "as_read.png"]
+_ALWAYS = ["result.json", "summary.csv", "summary.tex", "estimates.png"]
+_OCCASIONAL = ["units.csv", "units.tex", "moments.csv", "moments.tex", "behaviour.png"]
+_MOST_COLUMNS = 8  # that are printed, or plotted
 
 
 def _decimals(numbers: pd.DataFrame) -> int:
@@ -29,126 +32,137 @@ def _decimals(numbers: pd.DataFrame) -> int:
     return 4 if np.isnan(smallest) else int(np.clip(1 - np.floor(np.log10(smallest)), 4, 12))
 
 
-def _warnings(result: Estimate) -> list[str]:
-    later = result.interval_warnings() if isinstance(result, blanchard.Fit) else []
-    return [*result.warnings, *later]
+def _record_of(reading: Reading) -> dict[str, object]:
+    index = reading.frame.index
+    is_dated = isinstance(index, pd.PeriodIndex)
+    return {
+        "rows": len(index),
+        "first": str(index.min()) if is_dated else None,
+        "last": str(index.max()) if is_dated else None,
+        "columns": reading.columns,
+        "notes": reading.notes,
+        "doubts": reading.doubts,
+    }
 
 
-def _placebo(result: Estimate) -> bray_mendelson.Placebo | None:
-    return getattr(result, "placebo", None)
+def reading_as_json(reading: Reading) -> str:
+    return json.dumps({"reading": _record_of(reading)}, indent=2)
 
 
-def as_json(result: Estimate) -> str:
+def preview(reading: Reading) -> str:
+    """Where each column came from, and the first and last rows as they were understood."""
+    origins = [f"{name:>17}  {origin}" for name, origin in reading.columns.items()]
+    shown, rest = reading.frame.iloc[:, :_MOST_COLUMNS], reading.frame.columns[_MOST_COLUMNS:]
+    table = shown.to_string(max_rows=12, float_format="{:.8g}".format)
+    return "\n".join([*origins, "", table, *[f"And {listed(rest, 50)}."] * bool(len(rest))])
+
+
+def as_json(model: Model, result: Estimate, reading: Reading) -> str:
     """A number that does not exist is null, and so is an interval's infinite end."""
-
-    def plain(table: pd.Series | pd.DataFrame) -> object:
-        return json.loads(table.to_json(orient="index", double_precision=15))
-
     ends = result.conf_int()
     record = {
         "params": plain(result.params),
         "std_errors": plain(result.std_errors),
         "converged": bool(result.converged),
         "nobs": int(result.nobs),
-        "warnings": _warnings(result),
+        "warnings": model.warnings(result),
         "conf_int": plain(ends.assign(unbounded=np.isinf(ends).any(axis=1))),
         "interval_method": result.interval_method,
     }
-    if isinstance(result, blanchard.Fit):
-        for name in ("specification_test", "restrictions"):
-            test = getattr(result, name)
-            record[name] = plain(pd.Series(asdict(test) | {"p_value": test.p_value}, dtype=object))
-    if isinstance(result, tsoukalas.Fit):
-        usual, bootstrap = result.restrictions, result.specification_test
-        record |= {
-            "euler": result.euler,
-            "restrictions": asdict(usual) | {"p_value": usual.p_value},
-            "specification_test": {
-                "statistic": bootstrap.statistic,
-                "critical_value": bootstrap.critical_value,
-                "p_value": bootstrap.p_value,
-                "draws": len(bootstrap.draws),
-                "unconverged": bootstrap.unconverged,
-            },
-        }
-    if isinstance(result, bray_mendelson.Fit | bray_mendelson.PanelFit):
-        record |= {
-            "corrected": result.corrected,
-            "uncorrected": plain(result.uncorrected if result.corrected else result.params),
-            "informativeness": result.informativeness,
-            "placebo": None,
-        }
-        if test := result.placebo:
-            verdict = {"beaten": test.beaten, "p_value": test.p_value, "draws": len(test.draws)}
-            record["placebo"] = verdict | {"statistics": plain(test.summary())}
-    if isinstance(result, bray_mendelson.PanelFit):
-        record |= {"units": plain(_units(result)), "skipped": plain(result.skipped)}
-    return json.dumps(record, indent=2)
+    return json.dumps(record | model.record(result) | {"reading": _record_of(reading)}, indent=2)
 
 
-def _intervals(result: Estimate) -> Picture:
-    figure, axes = new_figure(height=min(1.2 + 0.3 * len(result.params), 12))
-    draw_intervals(axes, result.conf_int(), result.params)
-    axes.set(xlabel="Estimate, with a 95% interval where there is one", ylabel="Parameter")
-    doubt = ". Read its warnings" if _warnings(result) else ""
-    title = result.title + (doubt if result.converged else ". NOT CONVERGED")
-    return Picture(figure, title, Basis.OWN, str(_placebo(result) or ""))
-
-
-def _behaviour(result: Estimate) -> Picture | None:
-    """What the estimates imply, where a figure can show it."""
-    if isinstance(result, bray_mendelson.PanelFit):
-        return replace(bray_figures.exhibit_6(result, Basis.OWN), title="The estimated matrices")
-    try:
-        if isinstance(result, blanchard.Fit):
-            costs = blanchard.Costs(b=result.b, **result.params[["a", "c", "d"]])
-            lines, period = blanchard.impulse_response(costs, 0.9, 24), "Months"
-        elif isinstance(result, tsoukalas.Fit):
-            path = tsoukalas.impulse_response(result.costs, "sales", [0.9], 24, result.euler)
-            lines, period = path[["sales", "input_inventory", "output_inventory"]], "Quarters"
-        else:
-            return None
-    except ValueError:  # the estimates have wrong signs, which their warnings say
-        return None
-    figure = Chart([Panel(lines, "Change")], f"{period} later").draw()
-    return Picture(figure, "The response to a sales shock of persistence 0.9", Basis.OWN)
-
-
-def files(result: Estimate) -> dict[str, bytes]:
-    """Each file's contents, by its name."""
-    note = " ".join(["Converged." if result.converged else "NOT CONVERGED.", *_warnings(result)])
-    note += f" Intervals: {result.interval_method}."
-    if test := _placebo(result):
-        note = f"{test} {note}"
-    if isinstance(result, tsoukalas.Fit):
-        note += f" Test of the model's restrictions: {result.specification_test}."
-    frame = result.summary().join(result.conf_int().add_prefix("95% ")).rename_axis("parameter")
-    if test:
-        frame = frame.join(test.summary()[["placebo", "placebo 95%"]])
-    decimals = dict.fromkeys(frame, _decimals(frame[["estimate", "std. error"]])) | {"t": 2}
-    summary = Table(frame, result.title, Basis.OWN, note, decimals)
-    texts = {
-        "result.json": as_json(result),
-        "summary.csv": summary.to_csv(),
-        "summary.tex": replace(summary, frame=frame.dropna(axis=1, how="all")).to_latex(),
-    }
-    if isinstance(result, bray_mendelson.PanelFit):
-        units = Table(_units(result), "Each unit's estimates", Basis.OWN)
-        for_a_page = replace(units, frame=units.frame[_PAGE_COLUMNS])
-        texts |= {"units.csv": units.to_csv(), "units.tex": for_a_page.to_latex()}
-    written = {name: text.encode() for name, text in texts.items()}
+def _png(picture: Picture) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables have such labels whole
-        written["estimates.png"] = _intervals(result).to_png()
-    if behaviour := _behaviour(result):
-        written["behaviour.png"] = behaviour.to_png()
-    return written
+        return picture.to_png()
 
 
-def write(result: Estimate, folder: Path, source: Path) -> list[str]:
-    """Returns the names of any files in `folder` that an earlier fit left, and this one lacks."""
-    contents = files(result)
-    if any((folder / name).resolve() == source.resolve() for name in contents):
-        raise ValueError(f"The results would overwrite {source}. Choose another folder.")
-    write_files({folder / name: content for name, content in contents.items()})
-    return [name for name in _OCCASIONAL if name not in contents and (folder / name).exists()]
+def _series(reading: Reading) -> Picture:
+    """A panel for each of the first numeric columns, against the date or the row."""
+    frame = reading.frame
+    names = list(frame.select_dtypes("number"))[:_MOST_COLUMNS]
+    is_dated = isinstance(frame.index, pd.PeriodIndex)
+    figure, grid = new_figure(len(names), height=0.6 + 1.3 * len(names), sharex=True, squeeze=False)
+    for axes, name in zip(grid[:, 0], names, strict=True):
+        if is_dated:
+            for _, rows in frame.groupby("unit") if "unit" in frame else [("", frame)]:
+                years = rows.index.year + (rows.index.asfreq("M", "S").month - 1) / 12
+                axes.plot(years, rows[name], linewidth=1)
+        else:
+            axes.plot(frame.index, frame[name], ".", markersize=2)
+        axes.set_title(name[:60], parse_math=False)
+    grid[-1, 0].set(xlabel="Year" if is_dated else "Row of the file")
+    grid[-1, 0].xaxis.get_major_locator().set_params(integer=True)
+    note = "Each line is a unit. " * ("unit" in frame and is_dated) + " ".join(reading.doubts[:5])
+    return Picture(figure, "The data, as they were read", Basis.OWN, note)
+
+
+def reading_files(reading: Reading) -> dict[str, bytes]:
+    """Each file's contents, by its name."""
+    table = Table(reading.frame, "", Basis.OWN).to_csv()
+    contents = [reading_as_json(reading).encode(), table.encode(), _png(_series(reading))]
+    return dict(zip(_AS_READ, contents, strict=True))
+
+
+def _intervals(result: Estimate, note: str, shares_a_scale: bool) -> Picture:
+    names, ends = list(result.params.index), result.conf_int()
+    groups = [names] if shares_a_scale else [[name] for name in names]
+    height = min(0.8 + 0.3 * len(names) + 0.4 * len(groups), 12)
+    figure, grid = new_figure(len(groups), height=height, squeeze=False)
+    for axes, group in zip(grid[:, 0], groups, strict=True):
+        draw_intervals(axes, ends.loc[group], result.params[group])
+    grid[-1, 0].set(xlabel="Estimate, with a 95% interval where there is one")
+    return Picture(figure, result.title, Basis.OWN, note)
+
+
+def result_files(model: Model, result: Estimate, reading: Reading) -> dict[str, bytes]:
+    """Every table and figure says whether the search converged."""
+    state, doubts = "Converged." if result.converged else "NOT CONVERGED.", model.warnings(result)
+    remarks = [state, model.verdict(result), *doubts, f"Intervals: {result.interval_method}."]
+    frame = result.summary().join(result.conf_int().add_prefix("95% ")).rename_axis("parameter")
+    frame = frame.join(model.further_columns(result))
+    decimals = dict.fromkeys(frame, _decimals(frame[["estimate", "std. error"]])) | {"t": 2}
+    summary = Table(frame, result.title, Basis.OWN, " ".join(filter(None, remarks)), decimals)
+    tables = {"summary": (summary, list(frame.dropna(axis=1, how="all"))), **model.tables(result)}
+
+    files = {"result.json": as_json(model, result, reading).encode()}
+    for name, (table, page) in tables.items():
+        marked = table.frame.assign(converged=table.frame.get("converged", bool(result.converged)))
+        for_a_page = replace(table, frame=table.frame[page], note=table.note or state)
+        files[f"{name}.csv"] = replace(table, frame=marked).to_csv().encode()
+        files[f"{name}.tex"] = for_a_page.to_latex().encode()
+
+    pictures = {"estimates": _intervals(result, model.verdict(result), model.shares_a_scale)}
+    with suppress(ValueError):  # the estimates have wrong signs, which their warnings say
+        if behaviour := model.behaviour(result):
+            pictures["behaviour"] = behaviour
+    caution = ". Read its warnings" * bool(doubts) if result.converged else ". NOT CONVERGED"
+    for name, picture in pictures.items():
+        files[f"{name}.png"] = _png(replace(picture, title=picture.title + caution))
+    return files
+
+
+def check_folder(folder: Path, sources: Sequence[Path]) -> None:
+    """Before a long fit, and leaving nothing behind."""
+    existing = next(
+        path for path in [folder, *folder.parents] if path.exists() or path.is_symlink()
+    )
+    if not existing.is_dir():
+        raise ValueError(f"--out needs a folder, and {existing} is a file.")
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise ValueError(f"--out cannot write in {existing}: {error.strerror}.") from None
+    for target in (folder / name for name in [*_AS_READ, *_ALWAYS, *_OCCASIONAL]):
+        if target.is_dir():
+            raise ValueError(f"{target} is a folder, and --out needs that name for a file.")
+        for source in sources:
+            if target.exists() and source.exists() and target.samefile(source):
+                raise ValueError(f"The results would overwrite {source}. Choose another folder.")
+
+
+def write(files: dict[str, bytes], folder: Path) -> list[str]:
+    """Returns the names of any files in `folder` that an earlier fit left, and this run lacks."""
+    write_files({folder / name: content for name, content in files.items()})
+    return [n for n in [*_ALWAYS, *_OCCASIONAL] if n not in files and (folder / n).exists()]

@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import numpy as np
@@ -11,17 +10,12 @@ from tests.conftest import ROOT
 EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"
 
 
-def fit(capsys, model, path, *options):
-    assert cli.main(["fit", model, str(path), "--json", *map(str, options)]) == 0
-    return json.loads(capsys.readouterr().out)
-
-
 @pytest.mark.parametrize("model", own_data.MODELS)
 def test_the_example_files_are_the_simulations_and_say_so(model):
     assert (EXAMPLES / f"{model}.csv").read_text().startswith("Simulated data")
     read = own_data.read(model, EXAMPLES / f"{model}.csv").frame
     made = own_data.example(model).drop(
-        columns=["date", "unit", "group", "market_ids"], errors="ignore"
+        columns=["date", "unit", "group", "market_ids", "plant", "model_year"], errors="ignore"
     )
     np.testing.assert_allclose(read[made.columns], made, atol=0.11 * ("blp" not in model) + 2e-5)
 
@@ -34,8 +28,8 @@ def test_the_example_files_are_the_simulations_and_say_so(model):
         ("blp", {"1": -1, "prices": -1.5, "size": 2}),
     ],
 )
-def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
-    result = fit(capsys, model, EXAMPLES / f"{model}.csv", "--out", tmp_path)
+def test_the_examples_give_back_their_truths(model, truth, fit, tmp_path):
+    result = fit(model, EXAMPLES / f"{model}.csv", "--out", tmp_path)
     assert result["converged"]
     for name, value in truth.items():
         assert abs(result["params"][name] - value) < 3 * result["std_errors"][name]
@@ -49,10 +43,10 @@ def test_the_examples_give_back_their_truths(model, truth, capsys, tmp_path):
     assert (tmp_path / "estimates.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_tsoukalas_is_fitted_by_either_set_of_equations(capsys, tmp_path):
+def test_tsoukalas_is_fitted_by_either_set_of_equations(fit, tmp_path):
     file = EXAMPLES / "tsoukalas.csv"
-    exact = fit(capsys, "tsoukalas", file, "--euler", "exact", "--draws", 19, "--out", tmp_path)
-    printed = fit(capsys, "tsoukalas", file, "--draws", 19)
+    exact = fit("tsoukalas", file, "--euler", "exact", "--draws", 19, "--out", tmp_path)
+    printed = fit("tsoukalas", file, "--draws", 19)
     ours = tsoukalas.estimate(own_data.read("tsoukalas", file).frame, euler="exact")
     assert exact["params"] == pytest.approx(ours.params.to_dict())
     assert exact["conf_int"]["phi"]["low"] == pytest.approx(ours.conf_int().loc["phi", "low"])
@@ -72,19 +66,19 @@ def test_production_serves_in_place_of_inventory():
     np.testing.assert_allclose(first, second, rtol=1e-5)
 
 
-def test_a_panels_labels_stay_text_and_its_faulty_units_are_named(capsys, tmp_path):
+def test_a_panels_labels_stay_text_and_its_faulty_units_are_named(fit, tmp_path):
     names = {"Model 1": "=1+1", "Model 2": r"\input{x}_%", "Model 3": "<b>"}
     own_data.example("bray-mendelson").replace(names)[:-100].to_csv(tmp_path / "a.csv", index=False)
-    result = fit(capsys, "bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
+    result = fit("bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
     assert result["std_errors"]["alpha"] is None and "too short" in result["skipped"]["Model 6"]
     assert "'=1+1" in (tmp_path / "units.csv").read_text()
     assert r"{\textbackslash{}input\{x\}\_\%}" in (tmp_path / "units.tex").read_text()
 
 
-def test_smoothing_is_judged_by_the_placebo_and_not_by_a_t_statistic(capsys, tmp_path):
+def test_smoothing_is_judged_by_the_placebo_and_not_by_a_t_statistic(fit, capsys, tmp_path):
     file, quick = EXAMPLES / "bray-mendelson.csv", ["--draws", 2, "--placebos", 19]
-    ours = fit(capsys, "bray-mendelson", file, *quick, "--out", tmp_path)
-    papers = fit(capsys, "bray-mendelson", file, *quick, "--no-corrected")
+    ours = fit("bray-mendelson", file, *quick, "--out", tmp_path)
+    papers = fit("bray-mendelson", file, *quick, "--no-corrected")
     assert ours["corrected"] and ours["uncorrected"] == papers["params"] != ours["params"]
     assert ours["placebo"]["beaten"] and ours["placebo"]["draws"] == 19
     assert ours["informativeness"] < 0.1 and ours["conf_int"]["alpha"]["unbounded"]
@@ -103,9 +97,9 @@ def test_bad_input_is_a_message_and_output_is_whole_or_absent(capsys, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["summary.tex"]
 
 
-def test_a_trimmed_unit_is_named_and_a_later_fit_points_out_its_files(capsys, tmp_path):
+def test_a_trimmed_unit_is_named_and_a_later_fit_points_out_its_files(fit, capsys, tmp_path):
     own_data.example("bray-mendelson").drop(index=150).to_csv(tmp_path / "a.csv", index=False)
-    result = fit(capsys, "bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
+    result = fit("bray-mendelson", tmp_path / "a.csv", "--draws", 0, "--out", tmp_path)
     assert result["warnings"][0].startswith("Model 1 is trimmed. There is a gap")
     assert "a gap" in result["units"]["Model 1"]["warnings"]
     assert cli.main(["fit", "blp", str(EXAMPLES / "blp.csv"), "--out", str(tmp_path)]) == 0
@@ -118,15 +112,13 @@ def test_the_results_never_overwrite_the_data(tmp_path):
     assert mine.read_bytes() == (EXAMPLES / "blp.csv").read_bytes()
 
 
-def test_demand_can_be_fitted_in_any_units_and_names_what_it_leaves_out(capsys, tmp_path):
+def test_demand_can_be_fitted_in_any_units_and_names_what_it_leaves_out(fit, tmp_path):
     products = own_data.example("blp").assign(colour="red")
     products = products.assign(demand_instruments2=products["demand_instruments0"] ** 2)
     results = []
     for scale in (1, 10_000):
         products.assign(prices=scale * products["prices"]).to_csv(tmp_path / "a.csv", index=False)
-        results.append(
-            fit(capsys, "blp", tmp_path / "a.csv", "--random", "prices", "--out", tmp_path)
-        )
+        results.append(fit("blp", tmp_path / "a.csv", "--random", "prices", "--out", tmp_path))
     small, large = (result["params"]["prices"] for result in results)
     assert 10_000 * large == pytest.approx(small, rel=1e-3)
     assert "These columns are not in utility: colour." in results[1]["warnings"]

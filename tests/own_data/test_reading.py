@@ -5,8 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from lib import own_data
-from lib.data._reader import grid
-from lib.own_data import FileOptions
+from lib.own_data._reader import grid
 
 MONTHS = pd.period_range("2000-11", periods=15, freq="M", name="date")
 CLEAN = pd.DataFrame(
@@ -21,13 +20,8 @@ def dated(form):
 
 
 @pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, model="blanchard", unit=None, **options):
-        path = tmp_path / "mine.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return own_data.read(model, path, FileOptions(**options), unit=unit).frame
-
-    return write_and_read
+def read(read):
+    return lambda *arguments, **options: read(*arguments, **options).frame
 
 
 def assert_clean(frame):
@@ -186,7 +180,7 @@ def test_production_is_used_only_if_inventory_is_mostly_missing(read):
 def test_a_column_that_is_not_used_is_named_and_cannot_be_mapped(read, tmp_path):
     with pytest.raises(ValueError, match=r"no column 'export'.*exports"):
         read(CLEAN.assign(Export=1).to_csv(), columns={"export": "Export"})
-    assert "not used: export." in own_data.read("blanchard", tmp_path / "mine.csv").description
+    assert "not used: Export." in own_data.read("blanchard", tmp_path / "mine.csv").description
 
 
 PRODUCTS = "market_ids,shares,prices,air,quarter,model\n1,.1,2,True,1,205\n1.0,.2,3,FALSE,1,Golf"

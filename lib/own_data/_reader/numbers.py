@@ -2,13 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-_MISSING = {"", ".", "..", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+from lib.own_data._reader.notes import Notes
+
+# Blanks, programs' marks, and those of statistical offices for what is unknown or withheld.
+_MISSING = re.compile(
+    r"[-–—.…*·/]*|: ?[a-z]{0,3}|#?n[./]?[ad]\.?|nan|null|none|[xfw]|\((na|[cdsx])\)|\[[cuwxz]\]"
+)
+_FLAG = re.compile(r"(?<=\d)( ?(\*+|\([a-z]\)|\[[a-z]\]|[pr])| [bdepsu]{1,3})$", re.IGNORECASE)
 _DECORATION = re.compile(r"^'|^[$€£¥]\s?|\s?[$€£¥]$")
 _GROUPING = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # such as 1,234: a thousand, or about one
@@ -23,9 +29,9 @@ _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 _PLAIN = re.compile(r"[-+]?\d+(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 
 
-def _is_plain(column: pd.Series) -> bool:
+def _is_plain(cells: Sequence[object]) -> bool:
     """Most columns hold nothing but numbers as a program writes them, and need no tidying."""
-    return all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in column.tolist())
+    return all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in cells)
 
 
 def _tidy(cell: str) -> str:
@@ -37,7 +43,7 @@ def _tidy(cell: str) -> str:
 
 
 def is_missing(cell: object) -> bool:
-    return isinstance(cell, str) and cell.strip().casefold() in _MISSING
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip().casefold()))
 
 
 def _marks(cell: object) -> list[str]:
@@ -50,12 +56,36 @@ def is_number(cell: object) -> bool:
     return isinstance(cell, Real) or bool(_marks(cell))
 
 
-def are_numbers(column: pd.Series) -> bool:
-    """Whether nearly all of its cells are, so that the rest are slips and not names."""
-    if _is_plain(column):
+def are_numbers(cells: Sequence[object]) -> bool:
+    """Whether nearly all of the cells are, so that the rest are slips and not names."""
+    if _is_plain(cells):
         return True
-    verdicts = [is_number(cell) for cell in column if not is_missing(cell)]
+    verdicts = [is_number(cell) for cell in cells if not is_missing(cell)]
     return sum(verdicts) > 0.9 * len(verdicts)
+
+
+def without(column: pd.Series, marks: Sequence[str], notes: Notes) -> pd.Series:
+    """Blank where it holds one of the user's `marks` for a missing value."""
+    if not marks:
+        return column
+
+    def plain(cell: object) -> str:
+        return re.sub(r"(?<=\d)[.,]0+$", "", _tidy(str(cell)).casefold())
+
+    is_marked = column.map(plain).isin([plain(mark) for mark in marks])
+    if is_marked.any():
+        notes.note(f"Cells of {column.name!r} that hold a given mark: {is_marked.sum()}.")
+    return column.mask(is_marked, "")
+
+
+def without_flags(column: pd.Series, notes: Notes) -> pd.Series:
+    """Offices write a letter or a star after a figure that is provisional or revised."""
+    flagged = [isinstance(cell, str) and bool(_FLAG.search(cell.strip())) for cell in column]
+    if not any(flagged):
+        return column
+    row, cell = next(iter(column[flagged].items()))
+    notes.note(f"Flags were taken off {sum(flagged)} figures, such as {cell!r} in row {row}.")
+    return column.mask(flagged, column[flagged].map(lambda cell: _FLAG.sub("", cell.strip())))
 
 
 def _is_ambiguous(cell: object) -> bool:
@@ -64,7 +94,7 @@ def _is_ambiguous(cell: object) -> bool:
 
 def _evidence(column: pd.Series) -> tuple[Counter[str], int]:
     """How many cells prove each decimal mark, and how many could have either."""
-    if _is_plain(column):
+    if _is_plain(column.tolist()):
         pointed = [cell for cell in column.tolist() if "." in cell]
         doubts = sum(bool(_EITHER.fullmatch(cell)) for cell in pointed)
         return +Counter({".": len(pointed) - doubts}), doubts
@@ -92,8 +122,27 @@ def read_columns(
         (mark,) = proved
     if mark is None and proved and doubts:
         raise _conflict(columns, min(proved, key=proved.__getitem__))
+    if mark and doubts:
+        unproved = [[name] for name in columns if not proofs[name]]
+        for names in unproved if proved else [*unproved, list(columns)]:
+            _refuse_thousands({name: columns[name] for name in names}, mark)
     commonest = {name: max(own, key=own.__getitem__, default=None) for name, own in proofs.items()}
     return pd.DataFrame({n: _numbers(c, mark or commonest[n]) for n, c in columns.items()})
+
+
+def _refuse_thousands(columns: Mapping[str, pd.Series], mark: str) -> None:
+    """Among whole numbers such as 987, 1.234 is likelier to be in the thousands than about one."""
+    cells = [(name, *item) for name, column in columns.items() for item in column.items()]
+    marked = [each for each in cells if _is_ambiguous(each[2]) and mark in each[2]]
+    texts = (_tidy(str(cell)) for _, _, cell in cells) if marked else ()
+    whole = [int(text) for text in texts if re.fullmatch("[0-9]{1,3}", text)]
+    small = [abs(float(_tidy(cell).replace(",", "."))) for _, _, cell in marked]
+    if whole and np.median(whole) > 10 * np.median(small):
+        (name, row, cell), other = marked[0], "," if mark == "." else "."
+        raise ValueError(
+            f"Row {row}, column {name!r}: {cell!r} is among whole numbers such as {max(whole)}, so "
+            f"its {mark!r} may mark thousands. If so, give --decimal {other!r}; if not, {mark!r}."
+        )
 
 
 def _conflict(columns: Mapping[str, pd.Series], odd: str) -> ValueError:
@@ -107,7 +156,11 @@ def _conflict(columns: Mapping[str, pd.Series], odd: str) -> ValueError:
 
 def _numbers(column: pd.Series, mark: str | None) -> pd.Series:
     """Floats, with NaN for a missing value. Without a decimal `mark`, 1,234 is an error."""
-    if mark == "." and _is_plain(column) and np.isfinite(floats := column.astype(float)).all():
+    cells = column.tolist()
+    is_simple = all(type(cell) in (int, float) for cell in cells) or (
+        mark == "." and _is_plain(cells)
+    )
+    if is_simple and np.isfinite(floats := column.astype(float)).all():
         return floats
 
     def read(row: int, cell: object) -> float:

@@ -1,0 +1,28 @@
+"""The reader for users' own files: it reads the table rightly, or says why it cannot.
+
+`grid` turns a file into rows. `sheet` finds the headings and the dates among them, and `columns`
+the model's columns, in one sheet or several. `table` gives those their types, with the help of
+`numbers`, `dates` and `rows`. `series` joins them on the date, once `suspects` has seen them.
+"""
+
+from lib.own_data._reader.layout import FileOptions, Layout
+from lib.own_data._reader.notes import Notes
+from lib.own_data._reader.series import join_series
+from lib.own_data._reader.suspects import refuse_codes
+from lib.own_data._reader.table import Part, read_parts, repeated, require
+from lib.own_data._reader.text import listed, printable, tidy_heading
+
+__all__ = [
+    "FileOptions",
+    "Layout",
+    "Notes",
+    "Part",
+    "join_series",
+    "listed",
+    "printable",
+    "read_parts",
+    "refuse_codes",
+    "repeated",
+    "require",
+    "tidy_heading",
+]

@@ -1,0 +1,135 @@
+"""From the parts of one or more files to a table with a row for each date, and for each unit."""
+
+from dataclasses import replace
+from functools import reduce
+
+import pandas as pd
+
+from lib.own_data._reader import dates, numbers, suspects
+from lib.own_data._reader.layout import FileOptions, Layout
+from lib.own_data._reader.notes import Notes
+from lib.own_data._reader.table import Part, repeated, require
+from lib.own_data._reader.text import listed, one_line
+
+_KEYS = ["unit", "group", "date"]
+
+
+def _choose(table: pd.DataFrame, unit: str | None, panel: bool) -> pd.DataFrame:
+    require(table.filter(["unit"]))
+    names = list(table["unit"].unique()) if "unit" in table else []
+    if unit is not None:
+        if unit not in names:
+            raise ValueError(f"There is no unit {unit!r}. The units are [{listed(names)}].")
+        table = table[table["unit"] == unit]
+    elif len(names) > 1:
+        if not panel:
+            raise ValueError(
+                f"This model takes one unit at a time. Choose (--unit) among [{listed(names)}]."
+            )
+        require(table.filter(["group"]))
+        return table
+    return table.drop(columns=["unit", "group"], errors="ignore")
+
+
+def _refuse_repeats(table: pd.DataFrame, spare: pd.DataFrame, period: str) -> None:
+    keys = table.filter(["unit", "date"])
+    if not (rows := repeated(keys)):
+        return
+    advice = ""
+    for heading, cells in spare.loc[table.index].items():
+        is_label = not numbers.are_numbers(cells.tolist()) or 4 * cells.nunique() < len(cells)
+        if is_label and cells[rows[0]] != cells[rows[1]] and not advice:
+            advice = f' The column {heading!r} tells them apart: try --column "unit={heading}"'
+            advice += f", or add '/{one_line(cells[rows[0]])}' to the name of a long table's rows."
+    raise ValueError(
+        f"Rows {rows[0]} and {rows[1]} have the same date, {keys.loc[rows[0], 'date']}. "
+        f"This model takes one row for each {period}.{advice}"
+    )
+
+
+def _within(table: pd.DataFrame, first: pd.Period | None, last: pd.Period | None) -> pd.DataFrame:
+    return table[[(first or date) <= date <= (last or date) for date in table["date"]]]
+
+
+def _tidy(part: Part, period: str, options: FileOptions, unit: str | None, panel: bool) -> Part:
+    """In order of unit and date, within the dates that were asked for, and looked over."""
+    table, notes = _choose(part.table, unit, panel), part.notes
+    _refuse_repeats(table, part.spare, period)
+    first, last = dates.limit(options.first, period, "S"), dates.limit(options.last, period, "E")
+    pieces, series = [], [name for name in table if name not in _KEYS]
+    for _, rows in table.groupby("unit") if "unit" in table else [("", table)]:
+        rows = rows.assign(date=suspects.calendar_dates(rows["date"], options.fiscal_year, notes))
+        if not (rows := _within(rows, first, last).sort_values("date")).empty:
+            pieces.append(
+                rows.filter(_KEYS).join(suspects.cleaned(rows[series], notes), how="inner")
+            )
+    if not pieces:
+        raise ValueError("No row lies between the first and last dates that were asked for.")
+    return replace(part, table=pd.concat(pieces)[list(table)])
+
+
+def _unused(parts: list[Part], notes: Notes) -> list[str]:
+    counts = {name: count for part in parts for name, count in part.table.count().items()}
+    unused = ["exports"] * (counts.get("exports") == 0)
+    if {"production", "inventory"} <= counts.keys():
+        is_sparse = 2 * counts["inventory"] < counts["production"]
+        used, other = ("production", "inventory") if is_sparse else ("inventory", "production")
+        notes.note(f"Of production and inventory, only {used} is used.")
+        unused.append(other)
+    return unused
+
+
+def _unbroken(parts: list[Part], notes: Notes) -> list[pd.DataFrame]:
+    """Over the dates that all the series cover. A hole within those is an error."""
+    spans = []
+    for part in parts:
+        if (complete := part.table.dropna()["date"]).empty:
+            with part.notes.errors():
+                require(part.table)
+        spans.append((complete.iloc[0], complete.iloc[-1]))
+    first, last = max(start for start, _ in spans), min(end for _, end in spans)
+    if first > last:
+        covered = ", ".join(f"{start} to {end}" for start, end in spans)
+        raise ValueError(f"The series have no date in common. They cover {covered}.")
+    every = {date for part in parts for date in part.table["date"]}
+    if outside := sum(not first <= date <= last for date in every):
+        notes.note(f"Rows at the ends with missing values were left out: {outside}.")
+    for part in parts:
+        with part.notes.errors():
+            require(_within(part.table, first, last))
+            days = part.table["date"]
+            counts = days.map(lambda date: date.ordinal).astype(int)
+            skips = (counts.diff() > 1) & (counts > first.ordinal) & (counts.shift() < last.ordinal)
+            if skips.any():
+                row = skips.idxmax()
+                raise ValueError(
+                    f"Row {row}: there is a gap in the dates, from {days.shift()[row]} to "
+                    f"{days[row]}."
+                )
+    return [_within(part.table, first, last) for part in parts]
+
+
+def join_series(
+    parts: list[Part],
+    layout: Layout,
+    options: FileOptions,
+    notes: Notes,
+    unit: str | None,
+    panel: bool,
+) -> pd.DataFrame:
+    """Indexed by date. If a `panel` is allowed and found, its gaps are left to the estimator."""
+    tidied = []
+    for part in parts:
+        with part.notes.errors():
+            tidied.append(_tidy(part, str(layout.period), options, unit, panel))
+    if options.first or options.last:
+        span = f"{options.first or 'the start'} to {options.last or 'the end'}"
+        notes.note(f"Only the dates from {span} were kept, as asked.")
+    unused = _unused(tidied, notes)
+    parts = [replace(p, table=p.table.drop(columns=unused, errors="ignore")) for p in tidied]
+    parts = [part for part in parts if set(part.table) - set(_KEYS)]
+    if len(has_units := {"unit" in part.table for part in parts}) > 1:
+        raise ValueError("Some of the series have several units, and some have none or one.")
+    tables = [part.table for part in parts] if True in has_units else _unbroken(parts, notes)
+    table = reduce(lambda left, right: left.merge(right, "outer"), tables)
+    return table.drop(columns="date").set_axis(pd.PeriodIndex(list(table["date"]), name="date"))

@@ -1,0 +1,199 @@
+"""The shape of a table: where its headings end, and which way its dates run."""
+
+from collections.abc import Collection, Iterable, Sequence, Set
+from functools import cached_property
+from itertools import accumulate, islice, takewhile
+from typing import Any, NamedTuple
+
+from lib.own_data._reader import dates, numbers
+from lib.own_data._reader.grid import TOP, Grid, Row, filled, is_data
+from lib.own_data._reader.text import letter, one_line, tidy_heading
+
+DATE_HEADINGS = ["date", "observation_date", "month", "quarter", "period", "time"]
+_LEFT = 30  # columns among which dates and the names of series are sought by their contents
+_SAMPLE = 500  # distinct cells, by which a column is judged
+
+
+def at(row: Row, place: int | None) -> Any:
+    return row[place] if place is not None and place < len(row) else ""
+
+
+def _carried(row: Row, width: int) -> Row:
+    """A heading that is written once, over merged or blank cells, covers them all."""
+    cells = (at(row, place) for place in range(width))
+    return list(accumulate(cells, lambda last, cell: cell if filled([cell]) else last))
+
+
+def _is_comment(row: Row, width: int) -> bool:
+    """A unit may be called "# 1", but then its row is full."""
+    return str(row[0]).startswith("# ") and (len(row) < width or sum(map(is_data, row)) < 2)
+
+
+class Across(NamedTuple):
+    """Dates that run along a row: each one's cell by its place, and any year above it."""
+
+    number: int
+    dates: dict[int, Any]
+    years: Row
+
+
+class Sheet:
+    """A grid, split into the `heads` above its data and the `body`.
+
+    Attributes:
+        main: the number of the row of headings, if there is one.
+        across: the dates, if they run along a row and not down a column.
+    """
+
+    def __init__(self, grid: Grid, wanted: Set[str], dated: bool) -> None:
+        self.grid, self._dated = grid, dated
+        self.width = max(map(len, grid.rows.values()), default=0)
+        top = dict(islice(grid.rows.items(), TOP))
+        self.across = self._across(top) if dated and not self.date_columns else None
+        self.main = self.across.number if self.across else _most_wanted(top, wanted)
+        start = self._start(top)
+        self.heads = {number: row for number, row in top.items() if number < start}
+        if self.main is None and self.heads:  # the last of the rows with most words
+            words = {n: sum(not is_data(c) for c in filled(row)) for n, row in self.heads.items()}
+            self.main = max(reversed(words), key=words.__getitem__)
+        self.headings = [] if self.main is None else self.heads.get(self.main, [])
+        self.body = {
+            number: row
+            for number, row in grid.rows.items()
+            if number >= start and row != self.headings and not _is_comment(row, len(self.headings))
+        }
+
+    def _start(self, top: dict[int, Row]) -> float:
+        """The number of the first row of data."""
+        if self.across:
+            return self.across.number + 1
+        if self.main is not None:
+            below = (n for n, row in self.grid.rows.items() if n > self.main and _has_data(row, 1))
+            return next(below, float("inf"))
+        full = [number for number, row in top.items() if _has_data(row, 2)]
+        dated = [n for n in full if self._dated and any(map(dates.names_a_period, top[n]))]
+        return min(dated or full, default=float("inf"))
+
+    def _across(self, top: dict[int, Row]) -> Across | None:
+        years: Row = []
+        for number, row in top.items():
+            found = {place: cell for place, cell in enumerate(row) if dates.names_a_period(cell)}
+            if len(set(found.values())) >= 4:
+                return Across(number, found, years)
+            data = [cell for cell in row if numbers.is_number(cell) or dates.is_year(cell)]
+            if any(map(dates.is_year, row[1:])) and all(map(dates.is_year, data)):
+                years = _carried(row, self.width)
+        # The Census Bureau gives a code, a year and twelve months, with no headings at all.
+        first = next(iter(top.values()), [])
+        if self.width - 13 in self.year_columns and _has_data(first, 3):
+            return Across(0, dict(enumerate(dates.MONTHS, self.width - 12)), [])
+        return None
+
+    @cached_property
+    def _distinct(self) -> list[Row]:
+        """The cells of each of the first columns, without repeats."""
+        rows = self.grid.rows.values()
+        places = range(min(self.width, _LEFT))
+        return [filled(dict.fromkeys(at(row, place) for row in rows)) for place in places]
+
+    @cached_property
+    def year_columns(self) -> list[int]:
+        found = []
+        for place, cells in enumerate(self._distinct):
+            data = [c for c in cells[:_SAMPLE] if dates.is_year(c) or numbers.is_number(c)]
+            if sum(map(dates.is_year, data)) > 0.9 * len(data):
+                found.append(place)
+        return found
+
+    @cached_property
+    def date_columns(self) -> list[int]:
+        """Those that hold dates, or months or quarters without their years."""
+        found = []
+        for place, cells in enumerate(self._distinct):
+            periods = [cell for cell in cells[:_SAMPLE] if dates.names_a_period(cell)]
+            others = [c for c in cells[:_SAMPLE] if numbers.is_number(c) and not dates.is_year(c)]
+            counts = {str(cell).strip().lstrip("0") for cell in others}
+            is_count = counts in (set(map(str, range(1, 5))), set(map(str, range(1, 13))))
+            beside_years = {place - 1, place + 1} & set(self.year_columns)
+            if (len(periods) > 1 and len(periods) >= len(others)) or (is_count and beside_years):
+                found.append(place)
+        return found
+
+    @cached_property
+    def _tidy_heads(self) -> dict[int, list[str]]:
+        """With any row of codes that comes after a row of numbers, but before the first date."""
+        early = takewhile(lambda item: not _has_date(item[1]), islice(self.body.items(), TOP))
+        late = {n: row for n, row in early if self._dated and not _has_data(row, 1)}
+        return {n: list(map(tidy_heading, row)) for n, row in (self.heads | late).items()}
+
+    def headed(self, heading: str, taken: Collection[int] = (), anywhere: bool = True) -> list[int]:
+        """The columns with this heading in the main row, or failing that `anywhere` above the data.
+
+        Headings on several rows may be joined by slashes.
+        """
+        heads, whole = self._tidy_heads, tidy_heading(heading)
+        main = [] if self.main is None else [heads.get(self.main, [])]
+        free = [place for place in range(self.width) if place not in taken]
+        for rows in [main, heads.values()] if anywhere else [main]:
+            if whole and (found := [p for p in free if any(at(row, p) == whole for row in rows)]):
+                return found
+        *upper, lowest = map(tidy_heading, heading.split("/"))
+        if not (anywhere and upper and lowest):
+            return []
+        spans = [_carried(row, self.width) for row in heads.values()]
+        below = [p for p in free if any(at(row, p) == lowest for row in heads.values())]
+        return [place for place in below if set(upper) <= {row[place] for row in spans}]
+
+    def named(self, name: str) -> list[int]:
+        """The rows of a long table that hold `name`, or each of its parts between slashes."""
+        for parts in ([name], name.split("/")):
+            spellings = [self._spellings.get(tidy_heading(part), set()) for part in parts]
+            if all(spellings):
+                return [
+                    number
+                    for number, row in self.body.items()
+                    if all(any(at(row, p) == cell for p, cell in each) for each in spellings)
+                ]
+        return []
+
+    @cached_property
+    def _spellings(self) -> dict[str, set[tuple[int, Any]]]:
+        """For each label, the columns that hold it and how they write it."""
+        found: dict[str, set[tuple[int, Any]]] = {}
+        for place, cells in enumerate(self._distinct):
+            words = [cell for cell in cells if not numbers.is_number(cell)]
+            are_codes = 12 * (len(cells) - len(words)) < len(self.body)
+            for cell in cells if are_codes or (self.across and place == 0) else words:
+                found.setdefault(tidy_heading(cell), set()).add((place, cell))
+        return found
+
+    def cells(self, place: int | None, rows: Iterable[int]) -> Row:
+        return [at(self.body[number], place) for number in rows]
+
+    def heading(self, place: int) -> str:
+        return one_line(at(self.headings, place))
+
+    def describe(self, place: int) -> str:
+        return f"{letter(place)} ({self.heading(place)})" if self.heading(place) else letter(place)
+
+    def way_to_choose(self, places: Sequence[int]) -> str:
+        """What picks the first of some columns that share a heading."""
+        for row in reversed([_carried(row, self.width) for row in self.heads.values()]):
+            if len({tidy_heading(row[place]) for place in places} - {""}) == len(places):
+                return f"{one_line(row[places[0]])}/{self.heading(places[0])}"
+        return letter(places[0])
+
+
+def _has_date(row: Row) -> bool:
+    return any(dates.names_a_period(cell) or dates.is_year(cell) for cell in row)
+
+
+def _has_data(row: Row, least: int) -> bool:
+    return len(list(islice(filter(is_data, row), least))) == least
+
+
+def _most_wanted(top: dict[int, Row], wanted: Set[str]) -> int | None:
+    """A row of data may name a series, so it needs three headings to count."""
+    counts = {number: len(wanted & set(map(tidy_heading, row))) for number, row in top.items()}
+    fit = [n for n, count in counts.items() if count >= (3 if _has_data(top[n], 1) else 1)]
+    return max(fit, key=counts.__getitem__, default=None)

@@ -1,0 +1,45 @@
+"""Users' text, made safe to show and fit to compare."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_COLOURS = r"(\x1b\[|\x9b)[0-?]*[ -/]*[@-~]"
+_TITLES = r"\x1b\][^\x07\x1b\n]*(\x07|\x1b\\)"
+_CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
+_UNPRINTABLE = re.compile(f"{_COLOURS}|{_TITLES}|{_CONTROLS}")
+
+
+def printable(text: str) -> str:
+    """Without what a terminal would obey. Tabs and new lines stay."""
+    return _UNPRINTABLE.sub("", text)
+
+
+def one_line(cell: object) -> str:
+    return printable(" ".join(str(cell).split())).strip()
+
+
+def tidy_heading(heading: object) -> str:
+    text = unicodedata.normalize("NFKC", one_line(heading)).replace("\u200b", "")
+    return re.sub(r"[\s-]+", "_", text.strip().casefold())
+
+
+def listed(items: Iterable[object], most: int = 10) -> str:
+    texts = [one_line(item)[:80] for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def letter(place: int) -> str:
+    """A spreadsheet's name for the column at `place`, counting from zero."""
+    before, last = divmod(place, 26)
+    return (letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def place_of(name: str) -> int | None:
+    """The place of the column with this letter, or with this number counting from one."""
+    if re.fullmatch(r"[1-9][0-9]{0,4}", name):
+        return int(name) - 1
+    if not re.fullmatch(r"[A-Z]{1,3}", name):
+        return None
+    return sum(26**power * (ord(each) - ord("A") + 1) for power, each in enumerate(name[::-1])) - 1
