@@ -13,6 +13,7 @@ from lib.own_data._models import DEFINITIONS, Model
 from lib.own_data._reader import FileOptions, Notes, printable
 from lib.own_data._reading import recorded
 
+_FOR_SERIES = ["fiscal_year", "fiscal_start", "first", "last", "literal"]
 _DOUBTFUL = 3  # the exit status of --strict; 1 is bad input, and 2 a bad command
 
 
@@ -48,6 +49,8 @@ def _add_reading(parser: argparse.ArgumentParser, model: Model) -> None:
             choices=["starts", "ends"],
             help="years are fiscal, and named for the one in which each starts, or ends",
         )
+        add("--fiscal-start", type=int, metavar="MONTH", help="if the rows' order does not show it")
+        add("--literal", action="store_true", help="keep numbers that look like codes or filler")
 
 
 def add_models(parser: argparse.ArgumentParser, shared: argparse.ArgumentParser) -> None:
@@ -92,7 +95,7 @@ def _file_options(arguments: argparse.Namespace) -> FileOptions:
         arguments.encoding,
         arguments.sheet,
         arguments.missing or (),
-        *(vars(arguments).get(name) for name in ("fiscal_year", "first", "last")),
+        **{name: value for name, value in vars(arguments).items() if name in _FOR_SERIES},
     )
 
 

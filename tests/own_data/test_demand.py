@@ -46,7 +46,7 @@ def assert_twin(result):
 def test_what_is_no_characteristic_stays_out_of_utility_and_is_named(estimate, name, values):
     result = estimate(CLEAN.assign(**{name: values}))
     assert_twin(result)
-    assert name.casefold().replace(" ", "_") in result.warnings[-1]
+    assert name.casefold().replace(" ", "_") in result.warnings[0]
 
 
 def test_characteristics_enter_in_the_files_order_and_whole_numbers_are_a_doubt(estimate):
@@ -127,3 +127,16 @@ QUANTITIES = CLEAN.rename(columns={"shares": "quantities"})
 def test_a_fault_is_named(estimate, products, options, message):
     with pytest.raises(ValueError, match=message):
         estimate(products, **options)
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"prices": CLEAN["prices"].mask(ROWS == 5, 999)}, "Row 7, column 'prices': 999 looks"),
+        ({"size": CLEAN["size"].mask(ROWS == 5, -1)}, "Row 7, column 'size': -1 looks"),
+        ({"power": np.where(ROWS % 6 == 1, "tbd", NOISE)}, "Row 3: 'tbd' is not a plain number"),
+        ({"rainfall": NOISE}, "taken as exogenous: size, rainfall."),
+    ],
+)
+def test_what_may_be_right_is_fitted_with_a_warning(estimate, changes, warning):
+    assert warning in " ".join(estimate(CLEAN.assign(**changes)).warnings)

@@ -128,6 +128,11 @@ def side_by_side(frame):
     return [["Date", "sales", "", "Date", "inventory"], *body], {}
 
 
+def subtotals(frame):
+    rows = rows_of(frame)
+    return [*rows[:9], ["2004 Total", 9.5, ""], *rows[9:], ["YTD 2013", 9.5, ""]], {}
+
+
 def flagged(frame):
     *rows, (date, sales, stock) = rows_of(frame)
     return [
@@ -140,7 +145,7 @@ def flagged(frame):
 LAYOUTS = [
     *(unheaded, units_and_codes, numbered_columns, blocks, by_letter, no_headings, long),
     *(long_with_codes, across, across_under_years, years_by_months, census, year_written_once),
-    *(years_on_their_own_rows, month_then_year, every_frequency, side_by_side, flagged),
+    *(years_on_their_own_rows, month_then_year, every_frequency, side_by_side, subtotals, flagged),
 ]
 
 
@@ -157,7 +162,9 @@ FORMATS = {
     "tabs": lambda rows: as_csv(rows, "\t"),
     "workbook": lambda rows: as_workbook({"About": [["Notes"]], "Data": rows}),
     "gzip": lambda rows: gzip.compress(as_csv(rows, ";")),
-    "zip": lambda rows: zipped({"a/data.csv": as_csv(rows), "a/notes.txt": "Read me"}),
+    "zip": lambda rows: zipped(
+        {"a/data.csv": as_csv(rows), "a/notes.txt": "Read me", "b.pdf": "\0"}
+    ),
 }
 
 
@@ -220,6 +227,8 @@ def test_panels_are_joined_on_the_unit_too(read):
     assert_same(read(files, "bray-mendelson").frame.astype({"unit": panel["unit"].dtype}), panel)
 
 
+DIVIDED = [["", "Sales", "", "Inventory"], ["Date", "Home", "Total", ""]]
+DIVIDED += [[date, 9.5, *values] for date, *values in rows_of(KNOWN)[1:]]
 SALES, STOCKS = KNOWN[["sales"]], KNOWN[["inventory"]]
 
 
@@ -238,6 +247,9 @@ SALES, STOCKS = KNOWN[["sales"]], KNOWN[["inventory"]]
         (KNOWN.to_csv(), {"sales": "C", "inventory": "inventory"}, "given the same cells"),
         (KNOWN.assign(b=MONTHS + 1).rename_axis("a").to_csv(), {}, "dates could be in A .*, D"),
         (pd.concat([KNOWN.assign(plant=n) for n in "EW"]).to_csv(), {}, '--column "unit=plant"'),
+        (as_csv(DIVIDED), {}, "'Sales': B, C.*sales=Sales/Home"),
+        (as_csv([*rows_of(KNOWN[:9]), *rows_of(KNOWN.iloc[9:, ::-1])]), {}, "Row 11 repeats the"),
+        (as_csv(across(KNOWN)[0]).replace(b"2003-04", b"2003-04 1/"), {}, "cell B2.*not a date"),
         (zipped({"a.csv": KNOWN.to_csv(), "b.csv": KNOWN.to_csv()}), {}, "Name one .--sheet"),
         (zipped({"a.zip": zipped({"b.csv": KNOWN.to_csv()})}), {}, "zip within another"),
         (gzip.compress(b"date")[:12], {}, "cannot be read as a gzip"),

@@ -56,7 +56,7 @@ def test_the_users_own_mark_is_a_missing_value_and_no_doubt(read):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        (changed(10, sales=-7), "Row 12, column 'sales': -7 is negative"),
+        (changed(10, sales=-7), "Row 12, column 'sales': -7 stands in"),
         (changed(10, sales=0, inventory=0), "Row 12: every series is zero"),
         (
             changed(slice(20, None), sales=0.51, inventory=1.42),
@@ -79,7 +79,9 @@ def test_what_is_odd_is_a_doubt(read, content, doubt):
         KNOWN.assign(sales=np.arange(36.0) * 20, inventory=999.0),  # a launch, and a true 999
         KNOWN.assign(exports=[0.0] * 20 + [5.0] * 16),
         KNOWN - KNOWN.mean(),
-        KNOWN.assign(sales=KNOWN["sales"].mask(MONTHS.month == 3, 0)),  # a yearly shutdown
+        KNOWN[["sales"]].assign(
+            production=np.where(MONTHS.month == 3, 0, 550.0)
+        ),  # a yearly shutdown
     ],
 )
 def test_true_zeros_and_deviations_are_left_alone(read, frame):
@@ -114,7 +116,7 @@ def test_a_fiscal_year_is_a_question_with_an_answer(read, order, named, label):
 
 def test_years_in_falling_order_are_not_fiscal(read):
     assert_same(read(KNOWN.iloc[np.argsort(-MONTHS.year, kind="stable")].to_csv()).frame)
-    assert "no fiscal year" in read(KNOWN.to_csv(), fiscal_year="ends").doubts[0]
+    assert "does not show it" in read(KNOWN.to_csv(), fiscal_year="ends").doubts[0]
 
 
 def test_labels_lose_their_control_characters(read):
@@ -124,3 +126,53 @@ def test_labels_lose_their_control_characters(read):
     )
     assert list(reading.frame["unit"].unique()) == ["Bell", "Left", "Red"]
     assert "Control characters" in reading.description
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        (changed(slice(9, 20), sales=-1), "Row 11, column 'sales': -1 stands in"),
+        (changed(10, inventory=0), "Row 12, column 'inventory': 0 stands in"),
+        (changed(slice(20, None), sales=5.1, inventory=14.2), "Row 22, column 'sales': the series"),
+        (KNOWN.assign(sales=KNOWN["sales"].groupby(MONTHS.year).cumsum()).to_csv(), "to date"),
+        (KNOWN.to_csv().replace("\n", "\n,Thousands,$ millions\n", 1), "inventory in millions"),
+        (KNOWN.to_csv().replace("2003-04", "Apr 2003 (new series)"), "Row 2 has numbers but no"),
+        (KNOWN.assign(price=9).to_csv().replace(",507.5,", ",", 1), "Row 3 lacks a cell"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_would_pass_for_data_is_a_doubt(read, content, doubt):
+    assert doubt in read(content).doubts[0]
+
+
+def test_a_literal_reading_keeps_what_looks_like_a_code(read):
+    frame = KNOWN.assign(inventory=[0.0, *KNOWN["inventory"][1:-1], 9999.0])
+    assert len(read(frame.to_csv()).frame) == 34
+    assert_same(read(frame.to_csv(), literal=True).frame, frame)
+
+
+def test_a_fiscal_year_in_sorted_rows_is_a_doubt_with_an_answer(read):
+    fiscal = KNOWN.assign(fiscal_year=MONTHS.year - (MONTHS.month < 4), month=MONTHS.month)
+    content = fiscal.sort_values(["fiscal_year", "month"]).to_csv(index=False)
+    assert "may be fiscal" in read(content).doubts[0]
+    assert_same(read(content, fiscal_year="starts", fiscal_start=4).frame)
+    with pytest.raises(ValueError, match="needs --fiscal-year"):
+        read(content, fiscal_start=4)
+
+
+@pytest.mark.parametrize(
+    ("names", "doubt"),
+    [
+        (["Van", "van"], "'van' and 'Van' are taken for different"),
+        (["Van", "All models"], "sum up"),
+    ],
+)
+def test_units_that_may_be_no_units_are_a_doubt(read, names, doubt):
+    panel = pd.concat([KNOWN.assign(unit=name) for name in names])
+    assert doubt in read(panel.to_csv(), "bray-mendelson").doubts[0]
+
+
+def test_joining_one_units_sales_to_anothers_stocks_is_a_doubt(read):
+    units = {"sales": "Cars", "inventory": "Trucks"}
+    files = {f"{name}.csv": KNOWN[[name]].assign(unit=units[name]).to_csv() for name in units}
+    assert "Cars, Trucks" in read(files).doubts[0]

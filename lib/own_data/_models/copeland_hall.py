@@ -74,6 +74,9 @@ class CopelandHall(Model):
     ) -> pd.DataFrame:
         panel = parts[0].table[_COLUMNS].rename_axis("row")
         refuse_codes(panel, notes)
+        ratios = panel[["production", "inventory"]].mean() / panel["sales"].mean()
+        for name, ratio in ratios[~ratios.between(0.1, 30)].items():
+            notes.doubt(f"The {name} averages {ratio:.3g} times sales. Are the units the same?")
         return panel
 
     def specify(

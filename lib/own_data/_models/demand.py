@@ -45,10 +45,14 @@ def _sources(products: pd.DataFrame, terms: Sequence[str]) -> list[str]:
 
 def _market_sizes(products: pd.DataFrame, given: str | float) -> tuple[pd.Series, list[str]]:
     """From a number, or a column that may be scaled, as in ``pop/4``. And the column, if any."""
-    if re.fullmatch(r"[0-9.]+(e\+?[0-9]+)?", text := str(given).strip().casefold()):
+    if re.fullmatch(r"[0-9]*\.?[0-9]+(e\+?[0-9]+)?", text := str(given).strip().casefold()):
         return pd.Series(float(text), products.index), []
     scaled = re.fullmatch(r"(.+?) *([*/]) *([0-9]*\.?[0-9]+)", text)
     (name,) = _our_terms(products, [scaled[1] if scaled else text])
+    if name not in products:
+        raise ValueError(
+            f"The market's size is a plain number, a heading, or such as pop/4; not {given!r}."
+        )
     sizes = pd.Series(_terms.numbers(products, name), products.index)
     if (differs := sizes != sizes.groupby(products["market_ids"]).transform("first")).any():
         raise ValueError(
@@ -205,6 +209,11 @@ class Demand(Model):
         linear = _our_terms(data, linear)
         used = _sources(products, [*linear, *random, *instruments])
         refuse_codes(products.filter(dict.fromkeys(["shares", *used])), notes)
+        if (
+            is_odd := ~pd.Series(_terms.numbers(products, "shares")).between(0, 1, "neither")
+        ).any():
+            place = _terms.place(products, is_odd.to_numpy())
+            raise ValueError(f"A share must be above 0 and below 1, and is not in {place}.")
         if "prices" in used and (is_free := _terms.numbers(products, "prices") == 0).any():
             notes.doubt(f"The price is zero in {_terms.place(products, is_free)}. Is it missing?")
 

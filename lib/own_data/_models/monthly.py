@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lib.own_data._models.base import Model
-from lib.own_data._reader import FileOptions, Layout, Notes, Part
+from lib.own_data._reader import FileOptions, Layout, Notes, Part, listed
 
 _USUAL_COVER = 0.03, 30  # months of sales in stock, from a day's to years'
 _USUAL_RATIO = 1 / 3, 3  # of production to sales
@@ -29,6 +29,11 @@ def _sign_of_other_units(unit: pd.DataFrame) -> str:
     return f"Stocks average {cover:.3g} months of sales" if is_odd else ""
 
 
+def _adds_up_over_the_year(sales: pd.Series) -> bool:
+    falls = sales.index[sales.diff() < -sales.shift() / 2]
+    return len(falls) > 1 and falls.month.nunique() == 1 and len(falls) == (sales.diff() < 0).sum()
+
+
 class Monthly(Model):
     layout = Layout(
         [["sales"], ["inventory", "production"]], ["exports"], ["unit", "group"], "month"
@@ -38,7 +43,20 @@ class Monthly(Model):
         self, parts: list[Part], options: FileOptions, notes: Notes, unit: str | None
     ) -> pd.DataFrame:
         frame = super().arrange(parts, options, notes, unit)
+        scales = {
+            name: part.scales[name] for part in parts for name in frame if part.scales.get(name)
+        }
+        if len(set(scales.values())) > 1:
+            given = ", ".join(f"{name} in {scale}s" for name, scale in scales.items())
+            notes.doubt(f"The file gives {given}. The model needs them in one unit.")
+        labels = {label for part in parts for label in part.table.get("unit", [])}
+        if len(labels) > 1 and "unit" not in frame and unit is None:
+            notes.doubt(f"The series are joined, though their units are {listed(sorted(labels))}.")
         for name, rows in frame.groupby("unit") if "unit" in frame else [("", frame)]:
+            if _adds_up_over_the_year(rows["sales"]):
+                notes.about(name).doubt(
+                    "Sales rise all through each year. Are they totals to date?"
+                )
             if sign := _sign_of_other_units(rows):
                 notes.about(name).doubt(f"{sign}. Are the series in different units?")
         return frame

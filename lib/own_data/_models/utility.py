@@ -7,15 +7,15 @@ import pandas as pd
 
 from lib.own_data._reader import Notes, listed
 
+_THING = r"(product|prod|model|firm|brand|market|segment|item|car|row|obs)"
 _IDENTIFIER = re.compile(
-    r".*(id|code|key)|(.*[_.:])?(no|nr|num|number|index|idx|row|obs|sku|upc|ean)\.?|#|"
-    r"product|model|firm|brand|market|segment"
+    rf"(.*[_.:]|{_THING})?(id|key|no|nr|num|number|index|idx|row|obs|sku|upc|ean)\.?|.*code|#|{_THING}"
 )
 _OUTCOME = re.compile(
-    r"(.*[_(.])?(q|qty|quantity|quantities|units|sold|sales|registrations|revenues?|"
-    r"market_size|market_shares?)([_).].*)?|shares?"
+    r"(.*[_(.])?(q|qty|units|shares?|margins?|pop|market_size)([_).].*)?|"
+    r".*(quantit|sold|sales|registration|revenue|markup|profit|population|household).*"
 )
-_INSTRUMENT = re.compile(r".*instrument.*|(iv|z|instr?)_?\d+|iv(_.*)?|.*_iv")
+_INSTRUMENT = re.compile(r".*(instrument|hausman|shifter).*|(iv|z|instr?)(_.*|\d+)|(.*_)?iv")
 _LOCKSTEP = 0.98  # a correlation of ranks
 
 
@@ -57,6 +57,8 @@ def _objection(name: str, products: pd.DataFrame) -> str:
     values = products[name]
     if _INSTRUMENT.fullmatch(name):
         return "an instrument"
+    if name.endswith("_id"):
+        return "an identifier"
     if _could_be_codes(values) and (
         _IDENTIFIER.fullmatch(name) or _counts_rows(values, products["market_ids"])
     ):
@@ -80,7 +82,7 @@ def default_terms(
         excluded: those that go into the instruments.
         asked: those that the user has put into utility in some other way.
     """
-    products = products.reset_index(drop=True)
+    rows, products = products.index, products.reset_index(drop=True)
     others = [name for name in products if name not in taken and not name.endswith("_ids")]
     numeric = list(products[others].select_dtypes("number"))
     terms, left_out = [], [name for name in others if name not in numeric]
@@ -98,7 +100,19 @@ def default_terms(
             terms.append(name)
     if left_out:
         notes.warn(f"These columns are not in utility: {listed(left_out, 50)}.")
+    for name in (name for name in others if name not in numeric):
+        is_numeric = products[name].astype(str).str.match(r"-?[0-9]*[.,][0-9]|[0-9]+$", na=True)
+        if is_numeric.mean() > 0.5 and products[name].notna().any():
+            place = is_numeric.idxmin()
+            notes.doubt(
+                f"Row {rows[place]}: {products[name][place]!r} is not a plain number, so "
+                f"{name!r} is not in utility."
+            )
     unasked = [name for name in terms if name != "prices" and name not in asked]
+    if unasked:
+        notes.warn(
+            f"By default, these are in utility and taken as exogenous: {listed(unasked, 50)}."
+        )
     if whole := [name for name in unasked if _could_be_codes(products[name])]:
         notes.doubt(
             f"These whole numbers are in utility, but may be codes: {listed(whole, 50)}. "

@@ -1,8 +1,9 @@
 """The reader for users' own files: it reads the table rightly, or says why it cannot.
 
 `grid` turns a file into rows. `sheet` finds the headings and the dates among them, and `columns`
-the model's columns, in one sheet or several. `table` gives those their types, with the help of
-`numbers`, `dates` and `rows`. `series` joins them on the date, once `suspects` has seen them.
+the model's columns, in one sheet or several. `table` takes those out, keeping the `rows` that are
+data, and `values` gives them their types. `series` joins them on the date, once `fiscal` and
+`suspects` have looked them over.
 """
 
 from lib.own_data._reader.layout import FileOptions, Layout

@@ -1,6 +1,7 @@
 """Finding each of a model's columns, in one sheet or in several."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,7 +116,8 @@ class Source:
             return None
         taken = [*self.places(), *self.dates, *(sheet.across.dates if sheet.across else [])]
         unheaded = [place for place in sheet.year_columns if place not in taken]
-        found = self.places("year") or sheet.headed("year", taken) or unheaded
+        varying = [place for place in unheaded if len(set(sheet.cells(place, sheet.body))) > 1]
+        found = self.places("year") or sheet.headed("year", taken) or varying or unheaded
         return min(found, key=lambda place: abs(place - (date or 0)), default=None)
 
     def value_column(self, rows: Sequence[int]) -> int:
@@ -137,6 +139,12 @@ class Source:
         return found[0]
 
 
+def _names(paths: Sequence[Path]) -> list[str]:
+    """With their folders, if two would otherwise be the same."""
+    names = [path.name for path in paths]
+    return names if len(set(names)) == len(names) else list(map(str, paths))
+
+
 def _open(
     paths: Sequence[Path], layout: Layout, options: FileOptions, notes: Notes
 ) -> tuple[list[Source], list[Grid]]:
@@ -148,9 +156,9 @@ def _open(
     ours = [*layout.names, *(DATE_HEADINGS if layout.period else [])]
     wanted = set(map(tidy_heading, [*texts, *headings, *pieces, *ours])) - {""}
     found = []
-    for path in paths:
-        with notes.about(path.name if len(paths) > 1 else "").errors():
-            found += grids(path, options, wanted)
+    for path, name in zip(paths, _names(paths), strict=True):
+        with notes.about(name if len(paths) > 1 else "").errors():
+            found += [replace(grid, file=name) for grid in grids(path, options, wanted)]
     seen = [grid.sheet for grid in found if grid.sheet]
     if seen and (lost := [name for name in several(options.sheet) if name not in seen]):
         raise ValueError(f"There is no sheet {lost[0]!r}.")
@@ -193,7 +201,7 @@ def _not_found(sources: list[Source], lacks: list[str], faults: list[Grid]) -> V
         f"No heading for {', '.join(lacks)} in the first {TOP} rows. "
         + (f"The likeliest headings{where} are {listed(shown, 20)}. " if shown else "")
         + "Map yours (--column NAME=HEADING). A column's letter will do for its heading, and so "
-        "will a name that labels rows."
+        "will a name that labels rows, or SHEET! for a sheet that holds one series."
     )
 
 
@@ -225,12 +233,15 @@ def find_sources(
     _refuse_overlap(sources, layout)
     if len(sources) > 1 and not layout.period:
         raise ValueError("This model takes one table. Only series with dates can be joined.")
-    used = [
-        name for source in sources for name in (source.sheet.grid.file, source.sheet.grid.sheet)
-    ]
-    for name in [path.name for path in paths]:
-        if name not in used:
+    for name in _names(paths):
+        if name not in [source.sheet.grid.file for source in sources]:
             raise ValueError(f"{name} has no column that is used. Map one (--column NAME=HEADING).")
+    for name in layout.optional or ():
+        holders = [
+            source.sheet.grid for source in everything if source.is_usable and source.has([name])
+        ]
+        if holders and not any(source.has([name]) for source in sources):
+            notes.doubt(f"The {name} in {holders[0].sheet!r} are not used. Name it too (--sheet).")
     for grid in faults:
         notes.doubt(f"{grid.sheet!r} could not be looked at. {grid.fault}")
     if len(everything) + len(faults) > len(paths):

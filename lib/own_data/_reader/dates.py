@@ -31,9 +31,9 @@ _FORMS = [
     re.compile(form.replace("_", r"[-/.,: ]*").replace("=", r"[-/., ]+"))
     for form in (
         r"(?P<year>\d{4})_q(?P<quarter>[1-4])",
-        r"q(?P<quarter>[1-4])_(?P<year>\d{4})",
-        r"(?P<quarter>[1-4])q_(?P<year>\d{4})",
-        r"(?P<year>\d{4})(_m|=)(?P<month>\d\d?)(=(?P<day>\d\d?))?",
+        r"q(?P<quarter>[1-4])_(?P<year>\d{4}|\d\d)",
+        r"(?P<quarter>[1-4])q_(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})(_mm?|=)(?P<month>\d\d?)(=(?P<day>\d\d?))?",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)?",
         r"(?P<month>\d\d?)=(?P<year>\d{4})",
         r"(?P<year>\d{4})_(?P<name>[a-z]{3,9})(_(?P<day>\d\d?))?",
@@ -49,6 +49,7 @@ def text(cell: object) -> str:
     """In lower case, with no time of day and no flag, and with a quarter written as q1."""
     plain = _CLOCK.sub("", " ".join(str(cell).casefold().split()).lstrip("'")).removesuffix(".0")
     plain = re.sub(r"\b(iv|i{1,3})\b", lambda roman: _ROMAN[roman[1]], _FLAG.sub("", plain))
+    plain = re.sub(r"\b([1-4])(st|nd|rd|th) quarter", r"q\1", plain)
     return re.sub(r"(?<![a-z])[tk]([1-4])\b", r"q\1", plain)
 
 
@@ -81,28 +82,31 @@ def resembles_a_date(written: str) -> bool:
     return _is_season(written) or (len(written) <= 14 and any(map(str.isdigit, written)))
 
 
-def with_years(column: pd.Series, years: pd.Series | None) -> tuple[pd.Series, bool]:
+def with_years(
+    column: pd.Series, years: pd.Series | None, named_for_end: bool
+) -> tuple[pd.Series, list[str]]:
     """Give each month or quarter the last year that was written, beside it or above it.
 
+    Args:
+        named_for_end: whether a span such as 2003/04 stands for its second year.
+
     Returns:
-        The dates, and whether any took its year from `years`.
+        The dates, and the cells of `years` that went into them.
     """
-    dates, year, is_used = [], "", False
+    dates, year, used = [], "", set()
     for cell, beside in zip(column, [""] * len(column) if years is None else years, strict=True):
         written, given = text(cell), text(beside)
-        if found := re.search(r"(?<!\d)\d{4}(?!\d)", given or written):
-            year = found[0]
+        if found := re.search(r"(?<!\d)(\d{4})(?!\d)([-/\N{EN DASH}]\d)?", given or written):
+            year = str(int(found[1]) + bool(given and found[2] and named_for_end))
         elif given:
             year = given
-        is_season = _is_season(written) or bool(
-            years is not None and re.fullmatch(r"\d\d?", written)
-        )
-        is_used |= is_season and bool(given)
-        if is_season and year:
+        is_numbered = years is not None and re.fullmatch(r"\d\d?", written)
+        if year and (is_numbered or _is_season(written)):
             dates.append(f"{year} {written}")
+            used.add(given)
         else:
             dates.append(cell if written or not is_year(given) else year)
-    return pd.Series(dates, column.index, dtype=object), is_used
+    return pd.Series(dates, column.index, dtype=object), sorted(used - {""})
 
 
 def of_frequency(column: pd.Series, period: str, notes: Notes) -> pd.Series:
@@ -152,7 +156,7 @@ def _period(cell: object, frequency: str, day_first: bool) -> pd.Period | None:
     """None if the cell is no date. A quarter stays one, whatever the `frequency`."""
     written = text(cell)
     match = next(filter(None, (form.fullmatch(written) for form in _FORMS)), None)
-    if match is None:
+    if match is None or (len(match["year"]) == 4 and match["year"].startswith("0")):
         return None
     parts = {name: value for name, value in match.groupdict().items() if value}
     year = int(parts["year"])

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
@@ -32,6 +32,7 @@ _MARKS = [
 ]
 _ZIP, _OLD_WORKBOOK, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
+_NO_TABLE = re.compile(r"(^|/)\.[^./]|\.(pdf|docx?|rtf|html?|xml|json|png|jpe?g)$", re.IGNORECASE)
 Row = list[Any]
 
 
@@ -66,7 +67,7 @@ def grids(path: Path, options: FileOptions, wanted: Set[str]) -> list[Grid]:
     """Each table that the file may hold. The `wanted` headings help to tell its separator."""
     with path.open("rb") as file:
         content = _limited(file)
-    return [replace(grid, file=path.name) for grid in _open(content, path.name, options, wanted)]
+    return _open(content, path.name, options, wanted)
 
 
 def _limited(file: IO[bytes] | gzip.GzipFile) -> bytes:
@@ -138,7 +139,7 @@ def _members(archive: zipfile.ZipFile, options: FileOptions, wanted: Set[str]) -
     members = {
         member.filename: member
         for member in archive.infolist()
-        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+        if not member.is_dir() and not _NO_TABLE.search(member.filename)
     }
     names = _chosen(list(members), options) if len(members) > 1 else list(members)
     if sum(members[name].file_size for name in names) > LARGEST:

@@ -26,7 +26,9 @@ class FileOptions:
         missing: further marks or codes that stand for a missing value.
         fiscal_year: whether a fiscal year is named for the year in which it ``"starts"``, or
             ``"ends"``.
+        fiscal_start: the month, from 1 to 12, that opens it, if the rows' order does not show that.
         first, last: the first and the last month or quarter to keep.
+        literal: take each number of a series as it stands, even if it looks like a code.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
@@ -36,14 +38,18 @@ class FileOptions:
     sheet: str | Sequence[str] | None = None
     missing: str | Sequence[str] = ()
     fiscal_year: str | None = None
+    fiscal_start: int | None = None
     first: str | None = None
     last: str | None = None
+    literal: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
         if self.fiscal_year not in (None, "starts", "ends"):
             raise ValueError(f"fiscal_year must be 'starts' or 'ends', not {self.fiscal_year!r}.")
+        if self.fiscal_start is not None and not (self.fiscal_year and 0 < self.fiscal_start < 13):
+            raise ValueError("--fiscal-start is a month from 1 to 12, and needs --fiscal-year.")
 
 
 @dataclass(frozen=True)

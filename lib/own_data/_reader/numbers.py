@@ -56,6 +56,11 @@ def is_number(cell: object) -> bool:
     return isinstance(cell, Real) or bool(_marks(cell))
 
 
+def is_figure(cell: object) -> bool:
+    """A number that is not a unit, as '000 is."""
+    return is_number(cell) and not re.fullmatch(r"[^0-9]*1?([,. ]?000)+", str(cell))
+
+
 def are_numbers(cells: Sequence[object]) -> bool:
     """Whether nearly all of the cells are, so that the rest are slips and not names."""
     if _is_plain(cells):
@@ -175,7 +180,8 @@ def _numbers(column: pd.Series, mark: str | None) -> pd.Series:
             )
         if not _FORMS[point].fullmatch(text):
             raise ValueError(
-                f"{place}: {cell!r} is not a number with {point!r} as its decimal mark."
+                f"{place}: {cell!r} is not a number with {point!r} as its decimal mark. "
+                "If it stands for a missing value, say so (--missing)."
             )
         value = float(text.replace("," if point == "." else ".", "").replace(",", "."))
         if not np.isfinite(value):

@@ -10,20 +10,15 @@ from lib.own_data._reader import dates, numbers
 from lib.own_data._reader.grid import Row, filled, is_data
 from lib.own_data._reader.layout import Layout
 from lib.own_data._reader.notes import Notes
-from lib.own_data._reader.sheet import Sheet
-from lib.own_data._reader.text import listed
+from lib.own_data._reader.sheet import Sheet, at
+from lib.own_data._reader.text import listed, tidy_heading
 
-_TOTAL = r"(grand |sub-?)?(totals?|sum|average|mean)"
-_FOOTNOTE = re.compile(rf"({_TOTAL}|sources?|notes?|annual|year)\b", re.IGNORECASE)
+_TOTAL = r"(grand |sub-?)?(totals?|sum|average|mean|annual|year|ytd)"
+_FOOTNOTE = re.compile(rf"({_TOTAL}|sources?|notes?)\b", re.IGNORECASE)
 
 
 def _opens_like_a_footnote(row: Row) -> bool:
     return bool(_FOOTNOTE.match(str(filled(row)[0]).strip()))
-
-
-def _is_figure(cell: object) -> bool:
-    """A number that is not a unit, as '000 is."""
-    return numbers.is_number(cell) and not re.fullmatch(r"[^0-9]*1?([,. ]?000)+", str(cell))
 
 
 def _numbers_the_columns(row: Row) -> bool:
@@ -45,15 +40,16 @@ def dated(cells: pd.DataFrame, series: list[str], rows: list[Row], notes: Notes)
     """Whether each row has a date. One with numbers and a faulty date is kept, to be refused."""
     texts = cells["date"].map(dates.text)
     has_numbers = cells[series].map(numbers.is_number).any(axis=1)
+    sums_up = texts.map(re.compile(rf"\b{_TOTAL}\b").search).notna()
     is_attempt = texts.map(dates.resembles_a_date) & (has_numbers | texts.map(dates.is_count))
+    is_attempt &= ~sums_up
     is_year = texts.map(dates.is_year) & ~texts.map(dates.is_date)
     keep = (texts.map(dates.is_date) | is_attempt) & ~is_year
     if not keep.any():
         return ~keep  # the dates will say what is wrong
     if (is_year & has_numbers).any():
         notes.note(f"Rows for whole years were left out: {(is_year & has_numbers).sum()}.")
-    is_total = pd.Series(map(_opens_like_a_footnote, rows), cells.index)
-    is_total |= texts.map(_FOOTNOTE.match).notna()
+    is_total = sums_up | pd.Series(map(_opens_like_a_footnote, rows), cells.index)
     started, ended = keep.cummax(), ~keep[::-1].cummax()[::-1]
     if len(above := cells.index[~started & ~is_year]):
         notes.note(f"Rows under the headings were taken for units or codes: {listed(above)}.")
@@ -61,8 +57,9 @@ def dated(cells: pd.DataFrame, series: list[str], rows: list[Row], notes: Notes)
         notes.note(f"Rows with no date were left out: {listed(within)}.")
     if len(below := cells.index[ended & ~is_year]):
         notes.note(f"From row {below[0]} on was taken for footnotes.")
-    has_figures = cells[series].map(_is_figure).any(axis=1)
-    is_lost = ~keep & ~is_year & ~is_total & has_figures & (started | (texts == ""))
+    has_figures = cells[series].map(numbers.is_figure).any(axis=1)
+    is_misdated = texts.str.fullmatch(r"(.{0,12}\d{4}.*)?")  # or not dated at all
+    is_lost = ~keep & ~is_year & ~is_total & has_figures & (started | is_misdated)
     if is_lost.any():
         notes.doubt(f"Row {is_lost.idxmax()} has numbers but no date, and was left out.")
     return keep
@@ -89,14 +86,19 @@ def before_footnotes(
     return pd.Series([True] * (len(cells) - count) + [False] * count, cells.index)
 
 
-def doubt_totals(labels: pd.Series, notes: Notes) -> None:
-    totals = [name for name in labels.dropna().unique() if re.fullmatch(_TOTAL, name, re.I)]
-    if totals and labels.nunique() > 1:
-        row = (labels == totals[0]).idxmax()
-        notes.doubt(f"Row {row}: {totals[0]!r} is read as data, but may sum up other rows.")
+def refuse_new_order(sheet: Sheet, places: list[int], skipped: list[int]) -> None:
+    """Headings that come again further down must come in the same order."""
+    headings = {place: tidy_heading(sheet.heading(place)) for place in places}
+    for number in skipped:
+        cells = list(map(tidy_heading, sheet.body[number]))
+        moved = [h for p, h in headings.items() if h and h in cells and at(cells, p) != h]
+        if moved and len(set(headings.values()) & set(cells)) > 1:
+            raise ValueError(
+                f"Row {number} repeats the headings, with {moved[0]!r} in a new place."
+            )
 
 
-def check_splitting(sheet: Sheet, kept: list[int]) -> None:
+def check_splitting(sheet: Sheet, kept: list[int], notes: Notes) -> None:
     """A stray separator shifts cells along, and a stray quote swallows the rows below it."""
     if not (separator := sheet.grid.separator):
         return
@@ -109,8 +111,11 @@ def check_splitting(sheet: Sheet, kept: list[int]) -> None:
         if filled(row[width:]) or (len(row) > max(width, commonest) and filled(row[width - 1 :])):
             raise ValueError(
                 f"Row {number} has more cells than there are headings. "
-                f"Is there a {separator!r} inside a cell?"
+                f"Is there a {separator!r} inside a cell, or no heading over the rows' names?"
             )
+    short = [number for number in kept[1:-1] if len(sheet.body[number]) < commonest]
+    if 0 < len(short) < 0.05 * len(kept):
+        notes.doubt(f"Row {short[0]} lacks a cell, so the later ones may be out of place.")
     for number, row in sheet.body.items():
         lines = (line.split(separator) for cell in row for line in cell.split("\n")[1:])
         if any(len(line) >= width - 1 and any(map(is_data, line)) for line in lines):

@@ -5,7 +5,7 @@ from functools import reduce
 
 import pandas as pd
 
-from lib.own_data._reader import dates, numbers, suspects
+from lib.own_data._reader import dates, fiscal, numbers, suspects
 from lib.own_data._reader.layout import FileOptions, Layout
 from lib.own_data._reader.notes import Notes
 from lib.own_data._reader.table import Part, repeated, require
@@ -58,11 +58,10 @@ def _tidy(part: Part, period: str, options: FileOptions, unit: str | None, panel
     first, last = dates.limit(options.first, period, "S"), dates.limit(options.last, period, "E")
     pieces, series = [], [name for name in table if name not in _KEYS]
     for _, rows in table.groupby("unit") if "unit" in table else [("", table)]:
-        rows = rows.assign(date=suspects.calendar_dates(rows["date"], options.fiscal_year, notes))
-        if not (rows := _within(rows, first, last).sort_values("date")).empty:
-            pieces.append(
-                rows.filter(_KEYS).join(suspects.cleaned(rows[series], notes), how="inner")
-            )
+        days = fiscal.calendar_dates(rows["date"], part.looks_fiscal, options, notes)
+        if not (rows := _within(rows.assign(date=days), first, last).sort_values("date")).empty:
+            values = rows[series] if options.literal else suspects.cleaned(rows[series], notes)
+            pieces.append(rows.filter(_KEYS).join(values, how="inner"))
     if not pieces:
         raise ValueError("No row lies between the first and last dates that were asked for.")
     return replace(part, table=pd.concat(pieces)[list(table)])
@@ -130,6 +129,9 @@ def join_series(
     parts = [part for part in parts if set(part.table) - set(_KEYS)]
     if len(has_units := {"unit" in part.table for part in parts}) > 1:
         raise ValueError("Some of the series have several units, and some have none or one.")
+    units = [set(part.table.get("unit", [])) for part in parts]
+    if lone := sorted(set.union(*units) - set.intersection(*units)):
+        notes.doubt(f"These units are not in every file or sheet: {listed(lone)}.")
     tables = [part.table for part in parts] if True in has_units else _unbroken(parts, notes)
     table = reduce(lambda left, right: left.merge(right, "outer"), tables)
     return table.drop(columns="date").set_axis(pd.PeriodIndex(list(table["date"]), name="date"))

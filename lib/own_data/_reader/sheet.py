@@ -1,5 +1,6 @@
 """The shape of a table: where its headings end, and which way its dates run."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 from itertools import accumulate, islice, takewhile
@@ -11,6 +12,7 @@ from lib.own_data._reader.text import letter, one_line, tidy_heading
 
 DATE_HEADINGS = ["date", "observation_date", "month", "quarter", "period", "time"]
 _LEFT = 30  # columns among which dates and the names of series are sought by their contents
+_MISDATED = re.compile(r"(\w{3,9} )?(19|20)\d\d\D.*")  # a heading among dates, with a year in it
 _SAMPLE = 500  # distinct cells, by which a column is judged
 
 
@@ -79,7 +81,8 @@ class Sheet:
         for number, row in top.items():
             found = {place: cell for place, cell in enumerate(row) if dates.names_a_period(cell)}
             if len(set(found.values())) >= 4:
-                return Across(number, found, years)
+                faulty = {p: c for p, c in enumerate(row) if p and _MISDATED.fullmatch(str(c))}
+                return Across(number, dict(sorted((faulty | found).items())), years)
             data = [cell for cell in row if numbers.is_number(cell) or dates.is_year(cell)]
             if any(map(dates.is_year, row[1:])) and all(map(dates.is_year, data)):
                 years = _carried(row, self.width)
@@ -136,13 +139,24 @@ class Sheet:
         free = [place for place in range(self.width) if place not in taken]
         for rows in [main, heads.values()] if anywhere else [main]:
             if whole and (found := [p for p in free if any(at(row, p) == whole for row in rows)]):
-                return found
+                return [each for place in found for each in self._spanned(place, whole)]
         *upper, lowest = map(tidy_heading, heading.split("/"))
         if not (anywhere and upper and lowest):
             return []
         spans = [_carried(row, self.width) for row in heads.values()]
         below = [p for p in free if any(at(row, p) == lowest for row in heads.values())]
         return [place for place in below if set(upper) <= {row[place] for row in spans}]
+
+    def _spanned(self, place: int, heading: str) -> list[int]:
+        """With the columns to its right that have only lower headings, as under merged cells."""
+        rows = list(self._tidy_heads.values())
+        depth = max(n for n, row in enumerate(rows) if at(row, place) == heading)
+
+        def is_divided(other: int) -> bool:
+            return any(at(row, place) and at(row, other) for row in rows[depth + 1 :])
+
+        later = range(place + 1, self.width)
+        return [place, *takewhile(lambda p: not at(rows[depth], p) and is_divided(p), later)]
 
     def named(self, name: str) -> list[int]:
         """The rows of a long table that hold `name`, or each of its parts between slashes."""
@@ -171,16 +185,21 @@ class Sheet:
         return [at(self.body[number], place) for number in rows]
 
     def heading(self, place: int) -> str:
-        return one_line(at(self.headings, place))
+        """From the main row, or else from the one below or above it."""
+        near = [] if self.main is None or not place else [self.main + 1, self.main - 1]
+        rows = [self.headings, *(self.heads.get(number, []) for number in near)]
+        return next(filter(None, (one_line(at(row, place)) for row in rows)), "")
 
     def describe(self, place: int) -> str:
         return f"{letter(place)} ({self.heading(place)})" if self.heading(place) else letter(place)
 
     def way_to_choose(self, places: Sequence[int]) -> str:
         """What picks the first of some columns that share a heading."""
-        for row in reversed([_carried(row, self.width) for row in self.heads.values()]):
+        for number, cells in reversed(self.heads.items()):
+            row = _carried(cells, self.width)
             if len({tidy_heading(row[place]) for place in places} - {""}) == len(places):
-                return f"{one_line(row[places[0]])}/{self.heading(places[0])}"
+                path = [one_line(row[places[0]]), self.heading(places[0])]
+                return "/".join(path if number < (self.main or 0) else path[::-1])
         return letter(places[0])
 
 
@@ -189,11 +208,12 @@ def _has_date(row: Row) -> bool:
 
 
 def _has_data(row: Row, least: int) -> bool:
-    return len(list(islice(filter(is_data, row), least))) == least
+    data = (cell for cell in row if numbers.is_figure(cell) or dates.is_date(cell))
+    return len(list(islice(data, least))) == least
 
 
 def _most_wanted(top: dict[int, Row], wanted: Set[str]) -> int | None:
     """A row of data may name a series, so it needs three headings to count."""
     counts = {number: len(wanted & set(map(tidy_heading, row))) for number, row in top.items()}
     fit = [n for n, count in counts.items() if count >= (3 if _has_data(top[n], 1) else 1)]
-    return max(fit, key=counts.__getitem__, default=None)
+    return max(fit, key=lambda n: (counts[n], len(filled(top[n])) > 1), default=None)

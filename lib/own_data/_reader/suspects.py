@@ -1,4 +1,4 @@
-"""Numbers that are not what they seem: codes, months filled with zeros, and fiscal years."""
+"""Numbers that are not what they seem: codes, months filled with zeros, changes of unit."""
 
 import re
 
@@ -7,34 +7,37 @@ import pandas as pd
 
 from lib.own_data._reader.notes import Notes
 
-_CODE = re.compile(r"-([789])\1+[0-9]?(\.(9+|0))?|9{3,}(\.(9+|0))?")  # -99, -999.9, -9998, 99999
-_JUMP = 300  # a factor that is nearer a change of units than even a lockdown is
+# Such as -99, -999.9, -9998, 8888 and 99999.
+_CODE = re.compile(r"(-([789])\2+[0-9]?|999+8?|([78])\3{3,})\.(9+|0)|99\.(99|0)")
+_JUMP = 300  # from one period to the next, which is more than even a lockdown makes
+_SHIFT = 20  # from a few periods to the next few
 
 
-def _codes(values: pd.Series) -> pd.Series:
+def _codes(values: pd.Series, margin: float = 1.5) -> pd.Series:
     """Whether each value looks like a code, and lies well outside the others."""
-    suspects = [value for value in values.dropna().unique() if _CODE.fullmatch(str(value))]
+    suspects = [value for value in values.dropna().unique() if _CODE.fullmatch(str(float(value)))]
     others = values[~values.isin(suspects)]
-    is_outside = (values.abs() > 1.5 * others.abs().max()) | ((values < 0) & (others.min() >= 0))
-    return values.isin(suspects) & is_outside
+    is_far = values.abs() > np.where(values.between(0, 100), 10, margin) * others.abs().max()
+    return values.isin(suspects) & (is_far | ((values < 0) & (others.min() >= 0)))
+
+
+def _has_one_negative(values: pd.Series) -> bool:
+    negative = values[values < 0]
+    return bool(negative.nunique() == 1 and negative.iloc[0] % 1 == 0 and values.nunique() > 6)
 
 
 def refuse_codes(table: pd.DataFrame, notes: Notes) -> None:
-    """For a table with no dates, whose rows cannot be left out."""
+    """For a table with no dates, whose rows cannot be left out. A price may truly be 999."""
     for name, values in table.select_dtypes("number").items():
-        if (codes := _codes(values)).any():
-            row = codes.idxmax()
-            raise ValueError(
-                f"Row {row}, column {name!r}: {values[codes].iloc[0]:g} looks like a code for a "
-                "missing value. Mend it, or take the row out."
+        sure, likely = _codes(values, 10) & (values < 0), _codes(values)
+        odd = sure if sure.any() else likely | ((values < 0) & _has_one_negative(values))
+        if odd.any():
+            found = (
+                f"Row {odd.idxmax()}, column {name!r}: {values[odd].iloc[0]:g} looks like a code"
             )
-        negative, positive = values[values < 0], values[values > 0]
-        is_lone = negative.nunique() == 1 and negative.iloc[0] % 1 == 0
-        if is_lone and positive.nunique() > 5:
-            notes.doubt(
-                f"Row {negative.index[0]}, column {name!r}: {negative.iloc[0]:g} is the only "
-                "negative value, and may be a code for a missing one."
-            )
+            if sure.any():
+                raise ValueError(f"{found} for a missing value. Mend it, or take the row out.")
+            notes.doubt(f"{found} for a missing value, and is used as it stands.")
 
 
 def _at_the_ends(is_odd: pd.Series) -> pd.Series:
@@ -56,20 +59,27 @@ def _placeholders(values: pd.Series) -> pd.Series:
 
 def _doubt_what_is_left(values: pd.Series, notes: Notes) -> None:
     known, column = values.dropna(), f"column {values.name!r}"
-    if 0 < (known < 0).mean() <= 0.05:
-        row = (known < 0).idxmax()
+    positive = known[known > 0]
+    odd = (known < 0) & ((known < 0).mean() <= 0.05 or _has_one_negative(known))
+    if (known < 0).any() and not odd.any():  # deviations, or changes
+        return
+    if values.name not in ("production", "exports") and positive.min() > positive.median() / 4:
+        odd |= known == 0
+    if odd.any():
         notes.doubt(
-            f"Row {row}, {column}: {known[row]:g} is negative, in a series that is mostly not. "
-            "If it is a code for a missing value, give --missing."
+            f"Row {odd.idxmax()}, {column}: {known[odd].iloc[0]:g} stands in a series that is "
+            "otherwise positive. If it is a code for a missing value, give --missing."
         )
-    elif (known >= 0).all():
-        positive = known[known > 0]
-        if (jumps := np.log(positive).diff().abs() > np.log(_JUMP)).any():
-            row = jumps.idxmax()
-            notes.doubt(
-                f"Row {row}, {column}: the series goes from {positive.shift()[row]:g} to "
-                f"{positive[row]:g}. Do its units change, or is a mark for thousands misread?"
-            )
+    if values.name == "exports":  # which come and go
+        return
+    logs = np.log(positive)
+    steps, shifts = logs.diff().abs(), logs.rolling(7, center=True).median().diff().abs()
+    if (jumps := (steps > np.log(_JUMP)) | (np.minimum(steps, shifts) > np.log(_SHIFT))).any():
+        row = jumps.idxmax()
+        notes.doubt(
+            f"Row {row}, {column}: the series goes from {positive.shift()[row]:g} to "
+            f"{positive[row]:g}. Do its units change, or is a mark for thousands misread?"
+        )
 
 
 def cleaned(series: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -79,7 +89,8 @@ def cleaned(series: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         if (codes := _codes(values)).any():
             notes.doubt(
                 f"Row {codes.idxmax()}, column {name!r}: {values[codes].iloc[0]:g} was taken for "
-                f"a code for a missing value. Such cells: {codes.sum()}."
+                f"a code for a missing value. Such cells: {codes.sum()}. "
+                "To keep them, give --literal."
             )
             series[name] = values.mask(codes)
     main = series.drop(columns="exports", errors="ignore")  # which are often truly zero
@@ -97,36 +108,10 @@ def cleaned(series: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         if (ends := _placeholders(series[name])).any():
             notes.doubt(
                 f"Row {ends.idxmax()}, column {name!r}: {series[name][ends].iloc[0]:g} at the end "
-                f"of a positive series was taken for a missing value. Such cells: {ends.sum()}."
+                f"of a positive series was taken for a missing value. Such cells: {ends.sum()}. "
+                "To keep them, give --literal."
             )
             series = series.assign(**{name: series[name].mask(ends)})
     for _, values in series.items():
         _doubt_what_is_left(values, notes)
     return series
-
-
-def calendar_dates(dates: pd.Series, fiscal_year: str | None, notes: Notes) -> pd.Series:
-    """One unit's dates, in the file's order. In a fiscal year, January follows its own December."""
-    index = pd.PeriodIndex(list(dates))
-    per_year = 12 if index.freqstr.startswith("M") else 4
-    counts = pd.Series(index.asi8, dates.index)
-    if (counts.diff() % per_year == per_year - 1).mean() > 0.5:  # the newest comes first
-        counts = counts[::-1]
-    steps, seasons = counts.diff(), counts % per_year
-    wraps = (steps == 1 - per_year) & (seasons == 0)
-    if not wraps.any() or (steps % per_year == 1).mean() <= 0.5:
-        if fiscal_year:
-            notes.doubt("The rows show no fiscal year, so the dates are taken as they stand.")
-        return dates
-    if fiscal_year is None:
-        row = wraps.idxmax()
-        raise ValueError(
-            f"Row {row}: {dates[row]} follows {dates[row] + per_year - 1}, as in a fiscal year. "
-            "Say whether such a year is named for the one in which it starts or ends "
-            "(--fiscal-year)."
-        )
-    opening = seasons[(counts // per_year).diff() != 0].mode().max()
-    later = (seasons < opening).astype(int) - (fiscal_year == "ends")
-    notes.note(f"Years were read as fiscal ones that open in period {opening + 1} of {per_year}.")
-    moved = [date + per_year * int(later[row]) for row, date in dates.items()]
-    return pd.Series(moved, dates.index, dtype=object)

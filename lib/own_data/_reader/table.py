@@ -1,7 +1,6 @@
-"""From the cells that were found to tables of labels, numbers and dates."""
+"""From the columns that were found to tables, each with the record of where it came from."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,16 +8,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from lib.own_data._reader import dates, numbers, rows
+from lib.own_data._reader import dates, rows, values
 from lib.own_data._reader.columns import Choice, Source, find_sources
 from lib.own_data._reader.grid import filled
-from lib.own_data._reader.layout import FileOptions, Layout, several
+from lib.own_data._reader.layout import FileOptions, Layout
 from lib.own_data._reader.notes import Notes
 from lib.own_data._reader.sheet import at
-from lib.own_data._reader.text import letter, listed, one_line, printable, tidy_heading
+from lib.own_data._reader.text import letter, listed, one_line, tidy_heading
 
-_NO_LABEL = {"", ".", "#N/A"}  # but "NA" may be North America
-_TRUTHS = {"true": 1.0, "false": 0.0}
+_FISCAL = re.compile(r"fiscal|financial|\bfy|\d{4}[-/\N{EN DASH}]\d\d", re.IGNORECASE)
+_SCALE = re.compile(r"(\b10+ ?)?(thousand|million|billion)", re.IGNORECASE)
 _SPARE = 30  # unused columns that are kept, in case they tell repeated dates apart
 
 
@@ -31,12 +30,16 @@ class Part:
         origins: where each of the model's names was found, in words.
         headings: the file's own headings for each name.
         spare: cells of the same rows that are not used.
+        scales: for each series, any word such as "thousand" that the file gives it.
+        looks_fiscal: whether its years are headed, or written, as fiscal ones are.
     """
 
     table: pd.DataFrame
     origins: dict[str, str]
     headings: dict[str, list[str]]
     spare: pd.DataFrame
+    scales: dict[str, str]
+    looks_fiscal: bool
     notes: Notes
 
 
@@ -51,30 +54,6 @@ def repeated(keys: pd.DataFrame) -> list[int]:
     """The numbers of the first rows that have the same keys, if any do."""
     groups = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
     return list(groups.index[groups.isin(groups[groups.duplicated()].iloc[:1])])
-
-
-def _label(cell: object, is_code: bool) -> str | None:
-    """A whole number loses its ``.0``, unless it is text in a column of names."""
-    text = unicodedata.normalize("NFC", one_line(cell))
-    if is_code or isinstance(cell, float):
-        text = re.sub(r"^(-?\d+)\.0+$", r"\1", text)
-    return None if text in _NO_LABEL else text
-
-
-def _labels(column: pd.Series, is_code: bool, notes: Notes) -> pd.Series:
-    distinct = {cell: _label(cell, is_code) for cell in column.unique()}
-    spaced = (" ".join(str(cell).split()) for cell in distinct)
-    if any(printable(text) != text for text in spaced):
-        notes.note(f"Control characters were taken out of the labels in {column.name!r}.")
-    labels = column.map(distinct.__getitem__)
-    rows.doubt_totals(labels, notes)
-    return labels
-
-
-def _dummy(column: pd.Series) -> pd.Series:
-    """TRUE and FALSE become numbers."""
-    truths = column.map(lambda cell: _TRUTHS.get(str(cell).strip().casefold()))
-    return column.mask(truths.notna(), truths)
 
 
 class _Reader:
@@ -125,16 +104,20 @@ class _Reader:
     def read(self, options: FileOptions) -> Part:
         sheet, layout, notes, columns = self.sheet, self.layout, self.notes, self._columns()
         cells, numbered = self._cells(columns)
+        if cells.empty:
+            raise ValueError("There are no data under the headings.")
         for name, places in self.places.items():
             if len(places) > 1:
                 cells[name] = self._combined(places, numbered)
-        if cells.empty:
-            raise ValueError("There are no data under the headings.")
         whole = [sheet.body[number] for number in numbered]
+        years: list[str] = []
         if layout.period:
-            cells["date"], needs_years = dates.with_years(cells["date"], cells.get("year"))
+            named_for_end = options.fiscal_year == "ends"
+            cells["date"], years = dates.with_years(cells["date"], cells.get("year"), named_for_end)
             cells = cells.drop(columns="year", errors="ignore")
-            if not needs_years:
+            if (place := columns.get("year")) is not None and years:
+                years.append(sheet.heading(place))
+            else:
                 columns.pop("year", None)
             series = [name for name in self.places if not layout.is_label(name)]
             keep = rows.dated(cells, series, whole, notes)
@@ -142,48 +125,45 @@ class _Reader:
         else:
             keep = rows.before_footnotes(cells, whole, layout, notes)
         kept = [number for number, is_kept in zip(numbered, keep, strict=True) if is_kept]
-        rows.check_splitting(sheet, kept)
-        table = self._typed(cells[keep], options)
+        used = [p for places in [columns.values(), *self.places.values()] for p in places]
+        used_places = [place for place in used if place is not None]
+        rows.check_splitting(sheet, kept, notes)
+        rows.refuse_new_order(sheet, used_places, sorted(set(numbered) - set(kept)))
+        table = values.typed(cells[keep], sheet.grid, layout, options, notes)
 
-        used = {*columns.values(), *(sheet.across.dates if sheet.across else [])}
-        used |= {place for places in self.places.values() for place in places}
-        spare = [place for place in range(sheet.width) if place not in used]
-        names = {place: sheet.heading(place) or letter(place) for place in spare}
-        if self.choice.rows is None:
-            others = {*self.source.places(), *self.source.dates}
-            unused = [p for p in spare if p not in others and filled(sheet.cells(p, kept[:100]))]
-            if unused:
-                notes.note(f"Columns not used: {listed(names[place] for place in unused)}.")
-        unread = {names[place]: sheet.cells(place, kept) for place in spare[:_SPARE]}
+        spare = self._spare(used_places, kept).set_axis(table.index)
         headings = {
             name: [tidy_heading(sheet.heading(place)) for place in places if place is not None]
             for name, places in self.places.items()
         }
-        spare_cells = pd.DataFrame(unread, table.index, dtype=object)
-        return Part(table, self._origins(columns), headings, spare_cells, notes)
+        scales = {name: self._scale(places[0], kept[0]) for name, places in self.places.items()}
+        is_fiscal = any(map(_FISCAL.search, years))
+        return Part(table, self._origins(columns), headings, spare, scales, is_fiscal, notes)
+
+    def _spare(self, used: list[int], kept: list[int]) -> pd.DataFrame:
+        """The first of the columns that are not used. Those of a wide table are noted."""
+        sheet, taken = self.sheet, {*used, *(self.sheet.across.dates if self.sheet.across else [])}
+        names = {p: sheet.heading(p) or letter(p) for p in range(sheet.width) if p not in taken}
+        others = {*self.source.places(), *self.source.dates}
+        unused = [p for p in names if p not in others and filled(sheet.cells(p, kept[:100]))]
+        if unused and self.choice.rows is None:
+            self.notes.note(f"Columns not used: {listed(names[place] for place in unused)}.")
+        cells = {names[place]: sheet.cells(place, kept) for place in list(names)[:_SPARE]}
+        return pd.DataFrame(cells, range(len(kept)), dtype=object)
+
+    def _scale(self, place: int | None, first: int) -> str:
+        """From the column's own headings, or from the labels of a long table's first row."""
+        sheet = self.sheet
+        above = [at(row, place) for n, row in sheet.heads.items() if n >= (sheet.main or 0)]
+        words = above if self.choice.rows is None else sheet.body[first]
+        found = _SCALE.search(" ".join(word for word in words if isinstance(word, str)))
+        return found[0].casefold() if found else ""
 
     def _combined(self, places: list[int | None], numbered: list[int]) -> list[str]:
-        parts = [[_label(cell, True) for cell in self.sheet.cells(p, numbered)] for p in places]
+        parts = [
+            [values.label(cell, True) for cell in self.sheet.cells(p, numbered)] for p in places
+        ]
         return [" / ".join(map(str, row)) if all(row) else "" for row in zip(*parts, strict=True)]
-
-    def _typed(self, cells: pd.DataFrame, options: FileOptions) -> pd.DataFrame:
-        layout, notes, grid = self.layout, self.notes, self.sheet.grid
-        table, numeric = pd.DataFrame(index=cells.index), {}
-        for name, column in cells.drop(columns=["date"] if layout.period else []).items():
-            is_free = name not in layout.names
-            values = numbers.without(column, several(options.missing), notes)
-            values = _dummy(values) if is_free else values
-            if layout.is_label(name) or (is_free and not numbers.are_numbers(values.tolist())):
-                table[name] = _labels(column, name.endswith("_ids"), notes)
-            else:
-                numeric[name] = numbers.without_flags(values, notes)
-        usual = "." if grid.separator == "," else None
-        table = table.join(numbers.read_columns(numeric, options.decimal, usual))
-        if layout.period:
-            units = table.get("unit", pd.Series("", cells.index))
-            spelled = dates.spelled_out(cells["date"], layout.period, grid.day_zero, notes)
-            table["date"] = dates.periods(spelled, layout.period, units, options.day_first)
-        return table
 
     def _origins(self, columns: dict[str, int | None]) -> dict[str, str]:
         sheet, origins = self.sheet, {}
@@ -211,6 +191,8 @@ def _repeated_heading(source: Source, name: str, places: Sequence[int]) -> Value
 def _date_for(source: Source, place: int | None) -> int | None:
     """Tables side by side repeat the date's heading. Any other second date is a question."""
     found, sheet = source.dates, source.sheet
+    if len(true := [each for each in found if each in sheet.date_columns]) == 1:
+        return true[0]  # as where one heading spans the year and the month
     on_the_left = [each for each in found if place is not None and each < place]
     is_side_by_side = len({sheet.heading(each) for each in found}) == 1 and all(
         later - earlier > 1 for earlier, later in pairwise(found)
