@@ -42,7 +42,7 @@ floors: install
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct \
 		--requirements pyproject.toml --extra notebooks --extra dask
 	$(BIN)/uv pip install --quiet --python $(FLOORS) --editable . \
-		hatchling hypothesis openpyxl playwright pytest pytest-xdist
+		hatchling hypothesis openpyxl playwright pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
 		-W error::FutureWarning -m "not (browser or pinned or slow or wheels)"
 

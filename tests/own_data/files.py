@@ -6,6 +6,7 @@ import io
 import numpy as np
 import openpyxl
 import pandas as pd
+import xlwt
 
 MONTHS = pd.period_range("2003-04", periods=36, freq="M", name="date")
 KNOWN = pd.DataFrame(
@@ -34,6 +35,18 @@ def as_workbook(sheets, stray=None):
             sheet.append([None if cell == "" else cell for cell in row])
     if stray:
         sheet[stray] = "x"
+    book.save(saved)
+    return saved.getvalue()
+
+
+def as_old_workbook(rows):
+    """With a stray in the last cell that an .xls has."""
+    book, saved = xlwt.Workbook(), io.BytesIO()
+    sheet, dated = book.add_sheet("Data"), xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    for number, row in enumerate(rows):
+        for place, cell in enumerate(row):
+            sheet.write(number, place, cell, *[dated] * isinstance(cell, pd.Timestamp))
+    sheet.write(65535, 255, "x")
     book.save(saved)
     return saved.getvalue()
 

@@ -135,6 +135,7 @@ def test_a_fault_is_named(estimate, products, options, message):
         ({"prices": CLEAN["prices"].mask(ROWS == 5, 999)}, "Row 7, column 'prices': 999 looks"),
         ({"size": CLEAN["size"].mask(ROWS == 5, -1)}, "Row 7, column 'size': -1 looks"),
         ({"power": np.where(ROWS % 6 == 1, "tbd", NOISE)}, "Row 3: 'tbd' is not a plain number"),
+        ({"shares": 0.0999}, "leave no room for those who do not buy"),
         ({"rainfall": NOISE}, "taken as exogenous: size, rainfall."),
     ],
 )

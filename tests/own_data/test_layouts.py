@@ -11,7 +11,15 @@ from hypothesis import strategies as st
 
 from lib import own_data
 from lib.own_data._reader import grid
-from tests.own_data.files import KNOWN, MONTHS, as_csv, as_workbook, assert_same, rows_of
+from tests.own_data.files import (
+    KNOWN,
+    MONTHS,
+    as_csv,
+    as_old_workbook,
+    as_workbook,
+    assert_same,
+    rows_of,
+)
 
 reuses_the_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
@@ -291,6 +299,10 @@ def test_a_stray_cell_is_named_before_its_sheet_is_loaded(read, cell):
     with pytest.raises(ValueError, match=f"A stray cell, {cell},"):
         read(alone)
     assert cell in read(beside).doubts[0] and not read(beside, sheet="Data").doubts
+
+
+def test_an_old_workbook_is_read_past_its_stray_cell(read):
+    assert_same(read(as_old_workbook([["date", *KNOWN], *each(KNOWN.to_timestamp())])).frame)
 
 
 def test_an_archive_is_limited_by_what_it_unpacks_to(read, monkeypatch):

@@ -214,6 +214,11 @@ class Demand(Model):
         ).any():
             place = _terms.place(products, is_odd.to_numpy())
             raise ValueError(f"A share must be above 0 and below 1, and is not in {place}.")
+        if (is_full := products["shares"].groupby(products["market_ids"]).sum() > 0.99).any():
+            notes.doubt(
+                f"The shares in market {is_full.idxmax()} leave no room for those who do not buy. "
+                "They must be shares of all possible buyers, and not of sales."
+            )
         if "prices" in used and (is_free := _terms.numbers(products, "prices") == 0).any():
             notes.doubt(f"The price is zero in {_terms.place(products, is_free)}. Is it missing?")
 

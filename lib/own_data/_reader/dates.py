@@ -23,6 +23,8 @@ MONTHS = [
     "november",
     "december",
 ]
+_SEASONS = {month[:length] for month in MONTHS for length in range(3, 10)}
+_SEASONS |= {f"q{n}" for n in range(1, 5)} | {f"m{n:0{d}}" for n in range(1, 14) for d in (1, 2)}
 _CLOCK = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?$")
 _FLAG = re.compile(r"( ?(\*+|\([a-z]+\)|\[[a-z]+( \d+)?\])| [pr])$")  # such as "provisional"
 _ROMAN = {"i": "q1", "ii": "q2", "iii": "q3", "iv": "q4"}
@@ -61,9 +63,7 @@ def is_year(cell: object) -> bool:
 
 def _is_season(written: str) -> bool:
     """A month or a quarter by name, with no year."""
-    name = written.removesuffix(".")
-    is_month = len(name) > 2 and any(month.startswith(name) for month in MONTHS)
-    return is_month or bool(re.fullmatch(r"q[1-4]|m\d\d?", name))
+    return written.removesuffix(".") in _SEASONS
 
 
 def names_a_period(cell: object) -> bool:

@@ -20,7 +20,7 @@ import pandas as pd
 from lib.own_data._reader import dates, numbers
 from lib.own_data._reader.layout import FileOptions, several
 from lib.own_data._reader.text import tidy_heading
-from lib.own_data._reader.workbook import Workbook
+from lib.own_data._reader.workbook import OldWorkbook, Workbook
 
 LARGEST = 20_000_000  # bytes; a workbook or a Parquet file may unpack to ten times this
 TOP = 50  # rows within which the headings must come
@@ -124,7 +124,7 @@ def _sheets(content: bytes, archive: zipfile.ZipFile | None, options: FileOption
     with _read_as("a workbook"):
         if archive and sum(member.file_size for member in archive.infolist()) > 10 * LARGEST:
             raise ValueError(f"it unpacks to more than {LARGEST // 10**5} MB.")
-        book = Workbook(content, archive)
+        book = Workbook(content, archive) if archive else OldWorkbook(content)
     found = []
     for name in _chosen(book.names, options):
         try:

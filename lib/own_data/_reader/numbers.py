@@ -53,7 +53,9 @@ def _marks(cell: object) -> list[str]:
 
 
 def is_number(cell: object) -> bool:
-    return isinstance(cell, Real) or bool(_marks(cell))
+    if isinstance(cell, str):
+        return bool(_PLAIN.fullmatch(cell) or _marks(cell))
+    return isinstance(cell, Real)
 
 
 def is_figure(cell: object) -> bool:

@@ -39,6 +39,8 @@ def without_column_numbers(sheet: Sheet, rows: list[int], notes: Notes) -> list[
 def dated(cells: pd.DataFrame, series: list[str], rows: list[Row], notes: Notes) -> pd.Series:
     """Whether each row has a date. One with numbers and a faulty date is kept, to be refused."""
     texts = cells["date"].map(dates.text)
+    if all(map(dates.is_date, texts.unique())):
+        return pd.Series(True, cells.index)
     has_numbers = cells[series].map(numbers.is_number).any(axis=1)
     sums_up = texts.map(re.compile(rf"\b{_TOTAL}\b").search).notna()
     is_attempt = texts.map(dates.resembles_a_date) & (has_numbers | texts.map(dates.is_count))

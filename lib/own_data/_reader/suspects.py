@@ -15,9 +15,14 @@ _SHIFT = 20  # from a few periods to the next few
 
 def _codes(values: pd.Series, margin: float = 1.5) -> pd.Series:
     """Whether each value looks like a code, and lies well outside the others."""
-    suspects = [value for value in values.dropna().unique() if _CODE.fullmatch(str(float(value)))]
+    large = np.unique(values[values.abs() >= 77].to_numpy(dtype=float)).tolist()
+    suspects = [value for value in large if _CODE.fullmatch(str(value))]
+    if not suspects:
+        return pd.Series(False, values.index)
     others = values[~values.isin(suspects)]
-    is_far = values.abs() > np.where(values.between(0, 100), 10, margin) * others.abs().max()
+    is_run = (values == values.shift()) | (values == values.shift(-1))
+    margins = np.select([values.between(0, 100), is_run & (values > 0)], [10, 1], margin)
+    is_far = values.abs() > margins * others.abs().max()
     return values.isin(suspects) & (is_far | ((values < 0) & (others.min() >= 0)))
 
 
@@ -47,6 +52,8 @@ def _at_the_ends(is_odd: pd.Series) -> pd.Series:
 def _placeholders(values: pd.Series) -> pd.Series:
     """Zeros, or a negative whole number, that break off a positive series at either end."""
     known = values.dropna()
+    if (known > 0).all():
+        return pd.Series(False, values.index)
     ends = _at_the_ends((known <= 0) & (known % 1 == 0))
     inner = known[~ends]
     if inner.empty or inner.min() <= 0:

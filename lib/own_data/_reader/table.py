@@ -17,7 +17,7 @@ from lib.own_data._reader.sheet import at
 from lib.own_data._reader.text import letter, listed, one_line, tidy_heading
 
 _FISCAL = re.compile(r"fiscal|financial|\bfy|\d{4}[-/\N{EN DASH}]\d\d", re.IGNORECASE)
-_SCALE = re.compile(r"(\b10+ ?)?(thousand|million|billion)", re.IGNORECASE)
+_SCALE = re.compile(r"(\b10+ ?)?(hundred|thousand|million|billion)", re.IGNORECASE)
 _SPARE = 30  # unused columns that are kept, in case they tell repeated dates apart
 
 

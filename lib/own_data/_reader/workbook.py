@@ -7,6 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+import xlrd
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from lib.own_data._reader.text import letter, place_of
@@ -47,16 +48,16 @@ class _Extent:
 
 
 class Workbook:
-    """Any that calamine reads."""
+    """One that is a zip, as an .xlsx is."""
 
-    def __init__(self, content: bytes, archive: zipfile.ZipFile | None) -> None:
+    def __init__(self, content: bytes, archive: zipfile.ZipFile) -> None:
         self._book, self._archive = CalamineWorkbook.from_filelike(io.BytesIO(content)), archive
         sheets = self._book.sheets_metadata
         self.names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def _look_for_stray(self, name: str) -> None:
         """Before an .xlsx sheet is loaded."""
-        if self._archive is None or "xl/workbook.xml" not in self._archive.namelist():
+        if "xl/workbook.xml" not in self._archive.namelist():
             return
         sheets = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
         links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
@@ -75,6 +76,25 @@ class Workbook:
         self._look_for_stray(name)
         rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         return [[] if row.count("") == len(row) else list(map(_whole, row)) for row in rows]
+
+
+class OldWorkbook:
+    """An .xls. Each row is held only as far as its last cell."""
+
+    def __init__(self, content: bytes) -> None:
+        options = {"on_demand": True, "ragged_rows": True, "logfile": io.StringIO()}
+        self._book = xlrd.open_workbook(file_contents=content, **options)
+        self.names = self._book.sheet_names()
+
+    def _value(self, cell: xlrd.sheet.Cell) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return "" if cell.ctype == xlrd.XL_CELL_ERROR else _whole(cell.value)
+
+    def rows(self, name: str) -> list[list[Any]]:
+        return [list(map(self._value, row)) for row in self._book.sheet_by_name(name).get_rows()]
 
 
 def _whole(cell: Any) -> Any:
