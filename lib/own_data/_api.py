@@ -11,7 +11,7 @@ import pandas as pd
 from lib._notebooks import source_folder, write_missing
 from lib.methods import Estimate
 from lib.own_data._models import DEFINITIONS, model_named
-from lib.own_data._reader import FileOptions, Notes, printable, read_parts
+from lib.own_data._reader import FileOptions, Notes, printable, read_parts, several
 from lib.own_data._reading import Reading, recorded
 
 MODELS = list(DEFINITIONS)
@@ -22,7 +22,7 @@ def read(
     path: str | Path | Sequence[str | Path],
     options: FileOptions | None = None,
     *,
-    unit: str | None = None,
+    unit: str | Sequence[str] | None = None,
 ) -> Reading:
     """Read a file for one of `MODELS`. The manual lists each one's columns, and the layouts.
 
@@ -32,15 +32,17 @@ def read(
     Args:
         path: a CSV, Excel, Stata or Parquet file, or a zip or gzip of one; or a list of files,
             whose series are joined on the date.
-        unit: read only the rows with this ``unit``.
+        unit: read only the rows with this ``unit``, or the block of columns under this heading.
+            Several make a panel.
     """
     definition, options, notes = model_named(model), options or FileOptions(), Notes()
     paths = [Path(each) for each in ([path] if isinstance(path, str | PathLike) else path)]
+    units = list(dict.fromkeys(several(unit)))
     if not paths:
         raise ValueError("There is no file to read.")
     try:
-        parts = read_parts(paths, definition.layout, options, notes)
-        frame = definition.arrange(parts, options, notes, unit)
+        parts = read_parts(paths, definition.layout, options, notes, units)
+        frame = definition.arrange(parts, options, notes, units)
     except ValueError as error:
         message = " ".join([f"{', '.join(each.name for each in paths)}: {error}", *notes.doubts])
         raise ValueError(printable(message)) from None

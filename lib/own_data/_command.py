@@ -41,7 +41,8 @@ def _add_reading(parser: argparse.ArgumentParser, model: Model) -> None:
     add("--sheet", action="append", help="of a workbook, or a file of a zip; may be repeated")
     add("--missing", action="append", metavar="MARK", help="a code for a missing value")
     if model.layout.period:
-        add("--unit", help="read only this unit's rows")
+        repeatable = "; may be repeated" * model.takes_panel
+        add("--unit", action="append", help=f"read only its rows, or its columns{repeatable}")
         add("--first", metavar="DATE", help="leave out what is earlier")
         add("--last", metavar="DATE", help="leave out what is later")
         add(

@@ -112,6 +112,7 @@ def _intervals(result: Estimate, note: str, shares_a_scale: bool) -> Picture:
     figure, grid = new_figure(len(groups), height=height, squeeze=False)
     for axes, group in zip(grid[:, 0], groups, strict=True):
         draw_intervals(axes, ends.loc[group], result.params[group])
+        axes.locator_params(axis="x", nbins=5)
     grid[-1, 0].set(xlabel="Estimate, with a 95% interval where there is one")
     return Picture(figure, result.title, Basis.OWN, note)
 

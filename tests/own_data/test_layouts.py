@@ -237,6 +237,26 @@ def test_panels_are_joined_on_the_unit_too(read):
 
 DIVIDED = [["", "Sales", "", "Inventory"], ["Date", "Home", "Total", ""]]
 DIVIDED += [[date, 9.5, *values] for date, *values in rows_of(KNOWN)[1:]]
+
+
+def test_blocks_of_columns_are_units(read):
+    content, columns = as_csv(blocks(KNOWN)[0]), {"sales": "Sold", "inventory": "Held"}
+    assert_same(read(content, unit="Vans", columns=columns).frame)
+    panel = read(content, "bray-mendelson", ["Buses", "Vans"], columns=columns).frame
+    assert_same(panel[panel["unit"] == "Vans"].drop(columns="unit"))
+    assert list(panel.loc[panel["unit"] == "Buses", "sales"]) == [1.5] * len(KNOWN)
+    for units, message in [(["Buses", "Vans"], "one unit at a time"), ("Cars", "headed 'Sold'")]:
+        with pytest.raises(ValueError, match=message):
+            read(content, unit=units, columns=columns)
+
+
+def test_some_units_of_a_panel_can_be_chosen(read):
+    panel = pd.concat([KNOWN.assign(unit=name) for name in "ABC"]).to_csv()
+    assert set(read(panel, "bray-mendelson", ["A", "C"]).frame["unit"]) == {"A", "C"}
+    with pytest.raises(ValueError, match=r"no unit 'D'. The units are \[A, B, C\]"):
+        read(panel, "bray-mendelson", ["A", "D"])
+
+
 SALES, STOCKS = KNOWN[["sales"]], KNOWN[["inventory"]]
 
 

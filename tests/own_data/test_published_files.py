@@ -36,6 +36,15 @@ def test_anfaveas_workbook(fit):
     assert result["params"] == pytest.approx(theirs.params.to_dict())
 
 
+def test_anfaveas_blocks_make_the_chapters_panel():
+    columns = {"sales": "Emplacamento Nacionais", "production": "Produção", "exports": "Exportação"}
+    units = ["AUTOMÓVEIS", "COMERCIAIS LEVES", "CAMINHÕES", "ÔNIBUS"]
+    options = own_data.FileOptions(columns, first="2002")
+    reading = own_data.read("bray-mendelson", path("anfavea_2025.xlsm"), options, unit=units)
+    theirs = data.brazil_vehicles().query("month >= '2002-01'")
+    np.testing.assert_array_equal(reading.frame[list(columns)], theirs[list(columns)])
+
+
 def test_freds_files(fit):
     files = path("fred_auto_sales_2023.csv"), path("fred_auto_stocks_2025.csv")
     result = fit("blanchard", *files, *mapped(sales="DAUTOSA", inventory="AUINSA"), "--strict")

@@ -66,10 +66,10 @@ class Model(ABC):
         """Simulated data, as a file would hold them."""
 
     def arrange(
-        self, parts: list[Part], options: FileOptions, notes: Notes, unit: str | None
+        self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
         """The frame that the estimator takes."""
-        return join_series(parts, self.layout, options, notes, unit, self.takes_panel)
+        return join_series(parts, self.layout, options, notes, units, self.takes_panel)
 
     def specify(self, data: pd.DataFrame, notes: Notes, /, **options: Any) -> Specified:
         """Settle all that can be settled without fitting, and note any choice or doubt."""

@@ -70,7 +70,7 @@ class CopelandHall(Model):
         return panel.loc[panel["plant"] < 10, _COLUMNS].round().astype(int)
 
     def arrange(
-        self, parts: list[Part], options: FileOptions, notes: Notes, unit: str | None
+        self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
         panel = parts[0].table[_COLUMNS].rename_axis("row")
         refuse_codes(panel, notes)

@@ -163,7 +163,7 @@ class Demand(Model):
         return products.drop(columns="xi").assign(shares=shares, **instruments).round(5)
 
     def arrange(
-        self, parts: list[Part], options: FileOptions, notes: Notes, unit: str | None
+        self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
         table = parts[0].table
         require(table[["market_ids", "shares" if "shares" in table else "quantities", "prices"]])

@@ -40,9 +40,9 @@ class Monthly(Model):
     )
 
     def arrange(
-        self, parts: list[Part], options: FileOptions, notes: Notes, unit: str | None
+        self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
-        frame = super().arrange(parts, options, notes, unit)
+        frame = super().arrange(parts, options, notes, units)
         scales = {
             name: part.scales[name] for part in parts for name in frame if part.scales.get(name)
         }
@@ -50,7 +50,7 @@ class Monthly(Model):
             given = ", ".join(f"{name} in {scale}s" for name, scale in scales.items())
             notes.doubt(f"The file gives {given}. The model needs them in one unit.")
         labels = {label for part in parts for label in part.table.get("unit", [])}
-        if len(labels) > 1 and "unit" not in frame and unit is None:
+        if len(labels) > 1 and "unit" not in frame and not units:
             notes.doubt(f"The series are joined, though their units are {listed(sorted(labels))}.")
         for name, rows in frame.groupby("unit") if "unit" in frame else [("", frame)]:
             if _adds_up_over_the_year(rows["sales"]):

@@ -6,7 +6,7 @@ data, and `values` gives them their types. `series` joins them on the date, once
 `suspects` have looked them over.
 """
 
-from lib.own_data._reader.layout import FileOptions, Layout
+from lib.own_data._reader.layout import FileOptions, Layout, several
 from lib.own_data._reader.notes import Notes
 from lib.own_data._reader.series import join_series
 from lib.own_data._reader.suspects import refuse_codes
@@ -25,5 +25,6 @@ __all__ = [
     "refuse_codes",
     "repeated",
     "require",
+    "several",
     "tidy_heading",
 ]

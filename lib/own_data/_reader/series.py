@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import reduce
+from itertools import chain
 
 import pandas as pd
 
@@ -14,21 +15,38 @@ from lib.own_data._reader.text import listed, one_line
 _KEYS = ["unit", "group", "date"]
 
 
-def _choose(table: pd.DataFrame, unit: str | None, panel: bool) -> pd.DataFrame:
-    require(table.filter(["unit"]))
-    names = list(table["unit"].unique()) if "unit" in table else []
-    if unit is not None:
-        if unit not in names:
-            raise ValueError(f"There is no unit {unit!r}. The units are [{listed(names)}].")
-        table = table[table["unit"] == unit]
-    elif len(names) > 1:
-        if not panel:
-            raise ValueError(
-                f"This model takes one unit at a time. Choose (--unit) among [{listed(names)}]."
-            )
-        require(table.filter(["group"]))
-        return table
+def _check_units(parts: list[Part], units: list[str], panel: bool) -> None:
+    for part in parts:
+        with part.notes.errors():
+            require(part.table.filter(["unit"]))
+    each = [list(part.table["unit"].unique()) if "unit" in part.table else [] for part in parts]
+    names = list(dict.fromkeys(chain(*each)))
+    if lost := [unit for unit in units if unit not in names]:
+        raise ValueError(f"There is no unit {lost[0]!r}. The units are [{listed(names)}].")
+    if not panel and (len(units) or max(map(len, each))) > 1:
+        raise ValueError(
+            f"This model takes one unit at a time. Choose (--unit) among [{listed(names)}]."
+        )
+
+
+def _choose(table: pd.DataFrame, units: list[str]) -> pd.DataFrame:
+    """A lone unit loses its labels."""
+    if "unit" in table:
+        table = table[table["unit"].isin(units)] if units else table
+        if table.empty:
+            raise ValueError(f"No row is of the unit {units[0]!r}.")
+        if (len(units) or table["unit"].nunique()) > 1:
+            require(table.filter(["group"]))
+            return table
     return table.drop(columns=["unit", "group"], errors="ignore")
+
+
+def _stacked(parts: list[Part]) -> list[Part]:
+    """Blocks of columns that hold the same series, for different units, become one part."""
+    alike: dict[frozenset[str], list[Part]] = {}
+    for part in parts:
+        alike.setdefault(frozenset(part.table), []).append(part)
+    return [replace(same[0], table=pd.concat(p.table for p in same)) for same in alike.values()]
 
 
 def _refuse_repeats(table: pd.DataFrame, spare: pd.DataFrame, period: str) -> None:
@@ -51,9 +69,9 @@ def _within(table: pd.DataFrame, first: pd.Period | None, last: pd.Period | None
     return table[[(first or date) <= date <= (last or date) for date in table["date"]]]
 
 
-def _tidy(part: Part, period: str, options: FileOptions, unit: str | None, panel: bool) -> Part:
+def _tidy(part: Part, period: str, options: FileOptions, units: list[str]) -> Part:
     """In order of unit and date, within the dates that were asked for, and looked over."""
-    table, notes = _choose(part.table, unit, panel), part.notes
+    table, notes = _choose(part.table, units), part.notes
     _refuse_repeats(table, part.spare, period)
     first, last = dates.limit(options.first, period, "S"), dates.limit(options.last, period, "E")
     pieces, series = [], [name for name in table if name not in _KEYS]
@@ -113,14 +131,16 @@ def join_series(
     layout: Layout,
     options: FileOptions,
     notes: Notes,
-    unit: str | None,
+    units: list[str],
     panel: bool,
 ) -> pd.DataFrame:
     """Indexed by date. If a `panel` is allowed and found, its gaps are left to the estimator."""
+    _check_units(parts, units, panel)
     tidied = []
     for part in parts:
         with part.notes.errors():
-            tidied.append(_tidy(part, str(layout.period), options, unit, panel))
+            tidied.append(_tidy(part, str(layout.period), options, units))
+    tidied = _stacked(tidied)
     if options.first or options.last:
         span = f"{options.first or 'the start'} to {options.last or 'the end'}"
         notes.note(f"Only the dates from {span} were kept, as asked.")
@@ -129,8 +149,8 @@ def join_series(
     parts = [part for part in parts if set(part.table) - set(_KEYS)]
     if len(has_units := {"unit" in part.table for part in parts}) > 1:
         raise ValueError("Some of the series have several units, and some have none or one.")
-    units = [set(part.table.get("unit", [])) for part in parts]
-    if lone := sorted(set.union(*units) - set.intersection(*units)):
+    found = [set(part.table.get("unit", [])) for part in parts]
+    if lone := sorted(set.union(*found) - set.intersection(*found)):
         notes.doubt(f"These units are not in every file or sheet: {listed(lone)}.")
     tables = [part.table for part in parts] if True in has_units else _unbroken(parts, notes)
     table = reduce(lambda left, right: left.merge(right, "outer"), tables)

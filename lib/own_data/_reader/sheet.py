@@ -143,9 +143,12 @@ class Sheet:
         *upper, lowest = map(tidy_heading, heading.split("/"))
         if not (anywhere and upper and lowest):
             return []
-        spans = [_carried(row, self.width) for row in heads.values()]
         below = [p for p in free if any(at(row, p) == lowest for row in heads.values())]
-        return [place for place in below if set(upper) <= {row[place] for row in spans}]
+        return [place for place in below if all(self.is_under(place, each) for each in upper)]
+
+    def is_under(self, place: int, heading: str) -> bool:
+        spans = (_carried(row, place + 1) for row in self._tidy_heads.values())
+        return tidy_heading(heading) in [row[place] for row in spans]
 
     def _spanned(self, place: int, heading: str) -> list[int]:
         """With the columns to its right that have only lower headings, as under merged cells."""

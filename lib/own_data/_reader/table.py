@@ -101,7 +101,7 @@ class _Reader:
         cells = pd.DataFrame(list(records.values()), list(records), dtype=object)
         return cells, [number for number in found for _ in across.dates]
 
-    def read(self, options: FileOptions) -> Part:
+    def read(self, options: FileOptions, unit: str | None) -> Part:
         sheet, layout, notes, columns = self.sheet, self.layout, self.notes, self._columns()
         cells, numbered = self._cells(columns)
         if cells.empty:
@@ -130,6 +130,7 @@ class _Reader:
         rows.check_splitting(sheet, kept, notes)
         rows.refuse_new_order(sheet, used_places, sorted(set(numbered) - set(kept)))
         table = values.typed(cells[keep], sheet.grid, layout, options, notes)
+        table = table.assign(unit=unit) if unit else table
 
         spare = self._spare(used_places, kept).set_axis(table.index)
         headings = {
@@ -184,7 +185,9 @@ def _repeated_heading(source: Source, name: str, places: Sequence[int]) -> Value
     return ValueError(
         f"{'Two' if len(places) == 2 else len(places)} columns are headed "
         f"{sheet.heading(places[0])!r}: {listed(map(letter, places))}. Choose one by its letter, "
-        f'or by the heading above it (--column "{name}={sheet.way_to_choose(places)}").'
+        f'or by a second heading (--column "{name}={sheet.way_to_choose(places)}").'
+        + " If each block is a unit, name those to read (--unit)."
+        * bool(source.layout.period)
     )
 
 
@@ -205,11 +208,17 @@ def _date_for(source: Source, place: int | None) -> int | None:
     return max(on_the_left or found, default=None)
 
 
-def _readers(source: Source, notes: Notes) -> list[_Reader]:
-    """One for each set of rows and dates. Labels, such as the unit, go to them all."""
+def _readers(source: Source, notes: Notes, block: str | None) -> list[_Reader]:
+    """One for each set of rows and dates. Labels, such as the unit, go to them all.
+
+    Args:
+        block: where a heading is repeated, take the one that is under this.
+    """
     layout, labels = source.layout, {}
     readers: dict[object, _Reader] = {}
     for (name, _), choices in source.offers.items():
+        under = [c for c in choices if block and source.sheet.is_under(c.place or 0, block)]
+        choices = under or choices
         choice, *others = choices
         if layout.period and name not in layout.names:
             continue
@@ -235,7 +244,7 @@ def _readers(source: Source, notes: Notes) -> list[_Reader]:
 
 
 def read_parts(
-    paths: Sequence[Path], layout: Layout, options: FileOptions, notes: Notes
+    paths: Sequence[Path], layout: Layout, options: FileOptions, notes: Notes, units: list[str]
 ) -> list[Part]:
     """The model's columns in these files. A fault raises ValueError, with its row."""
     sources, parts = find_sources(paths, layout, options, notes), []
@@ -245,8 +254,11 @@ def read_parts(
         own = notes.about(", ".join(filter(None, where)))
         if grid.note:
             own.note(grid.note)
+        has_blocks = any(len(source.places(name)) > 1 for name in layout.names)
+        blocks = units if units and has_blocks and not source.has(["unit"]) else [None]
         with own.errors():
-            found = [reader.read(options) for reader in _readers(source, own)]
+            readers = [(b, reader) for b in blocks for reader in _readers(source, own, b)]
+            found = [reader.read(options, block) for block, reader in readers]
         for part in found:
             place = ", ".join(filter(None, [grid.file, grid.sheet]))
             part.origins.update({n: f"{one_line(place)}: {at}" for n, at in part.origins.items()})
