@@ -121,7 +121,8 @@ class _Reader:
                 columns.pop("year", None)
             series = [name for name in self.places if not layout.is_label(name)]
             keep = rows.dated(cells, series, whole, notes)
-            keep[keep] = dates.of_frequency(cells["date"][keep], layout.period, notes)
+            is_wanted = dates.of_frequency(cells["date"][keep], layout.period, notes)
+            keep = is_wanted.reindex(keep.index, fill_value=False)
         else:
             keep = rows.before_footnotes(cells, whole, layout, notes)
         kept = [number for number, is_kept in zip(numbered, keep, strict=True) if is_kept]
