@@ -107,7 +107,7 @@ def estimate(
         shares = read_shares(products, markets)
         prices = _terms.price_columns(products, [*linear, *tastes.characteristics])
         rows = products.iloc[markets.order]
-        roles = _roles(rows, linear, instruments, prices, _terms.names(endogenous))
+        roles = term_roles(rows, linear, instruments, prices, _terms.names(endogenous))
         if roles[1] and len(roles[0]) == len(linear) and not tastes.names:
             raise ValueError(
                 "There are instruments, but no term is endogenous. Name the price column "
@@ -143,7 +143,7 @@ def estimate(
         return report(solved, errors, small_sample, max_rho)
 
 
-def _roles(
+def term_roles(
     products: pd.DataFrame,
     linear: Sequence[str],
     instruments: Sequence[str] | None,

@@ -10,6 +10,7 @@ import pandas as pd
 from lib.methods import Estimate, blp
 from lib.methods.blp import _terms
 from lib.methods.blp._absorb import FixedEffects
+from lib.methods.blp._estimation import term_roles
 from lib.own_data._models.base import SEED, Model, Specified
 from lib.own_data._models.utility import default_terms
 from lib.own_data._reader import (
@@ -88,6 +89,22 @@ def _with_shares(
         f"{totals.min():.3g} and {totals.max():.3g}."
     )
     return products.assign(shares=shares), ["quantities", *names]
+
+
+def _check_values(products: pd.DataFrame, used: list[str], notes: Notes) -> None:
+    """Of the shares, and of the columns that are `used` in the terms."""
+    refuse_codes(products.filter(dict.fromkeys(["shares", *used])), notes)
+    shares = _terms.numbers(products, "shares")
+    if (is_odd := (shares <= 0) | (shares >= 1)).any():
+        place = _terms.place(products, is_odd)
+        raise ValueError(f"A share must be above 0 and below 1, and is not in {place}.")
+    if (is_full := products["shares"].groupby(products["market_ids"]).sum() > 0.99).any():
+        notes.doubt(
+            f"The shares in market {is_full.idxmax()} leave no room for those who do not buy. "
+            "They must be shares of all possible buyers, and not of sales."
+        )
+    if "prices" in used and (is_free := _terms.numbers(products, "prices") == 0).any():
+        notes.doubt(f"The price is zero in {_terms.place(products, is_free)}. Is it missing?")
 
 
 def _built_instruments(
@@ -207,24 +224,11 @@ class Demand(Model):
             taken = ["shares", *instruments, *absorb, *sizing, *identifying]
             linear = ["1"] * (not absorb) + default_terms(products, taken, excluded, asked, notes)
         linear = _our_terms(data, linear)
-        used = _sources(products, [*linear, *random, *instruments])
-        refuse_codes(products.filter(dict.fromkeys(["shares", *used])), notes)
-        if (
-            is_odd := ~pd.Series(_terms.numbers(products, "shares")).between(0, 1, "neither")
-        ).any():
-            place = _terms.place(products, is_odd.to_numpy())
-            raise ValueError(f"A share must be above 0 and below 1, and is not in {place}.")
-        if (is_full := products["shares"].groupby(products["market_ids"]).sum() > 0.99).any():
-            notes.doubt(
-                f"The shares in market {is_full.idxmax()} leave no room for those who do not buy. "
-                "They must be shares of all possible buyers, and not of sales."
-            )
-        if "prices" in used and (is_free := _terms.numbers(products, "prices") == 0).any():
-            notes.doubt(f"The price is zero in {_terms.place(products, is_free)}. Is it missing?")
+        _check_values(products, _sources(products, [*linear, *random, *instruments]), notes)
 
         if kinds := _terms.names(build_instruments):
-            suspect = {*_terms.price_columns(products, [*linear, *random]), *endogenous}
-            exogenous = [t for t in linear if not suspect & {t, *_terms.sources(products, t)}]
+            prices = _terms.price_columns(products, [*linear, *random])
+            exogenous, _ = term_roles(products, linear, [], prices, endogenous)
             built = _built_instruments(
                 products, kinds, exogenous, [*exogenous, *instruments], absorb
             )
