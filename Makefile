@@ -14,10 +14,23 @@ override LINELOT_DATA := $(shell cd "$(LINELOT_DATA)" 2>/dev/null && pwd || echo
 export LINELOT_DATA
 endif
 
-.PHONY: install book test lint chapter browser floors bench lab scorecard estimates pins clean
+.PHONY: install book test lint chapter slides pdf browser floors bench lab scorecard estimates pins clean
+
+BUILT := _build/html/.complete
+PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/* book/_ext/*.py book/_static/*)
+PAGES += $(wildcard notebooks/*/*.ipynb lib/display/assets/*) $(shell find lib -name '*.py')
 
 book: install
+	rm -f $(BUILT)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+	touch $(BUILT)
+
+# The slides and the PDF are made from the built book, which is first rebuilt if it is out of date.
+$(BUILT): $(PAGES)
+	$(MAKE) book
+
+slides pdf: install $(BUILT)
+	$(BIN)/python -m book._formats.$@
 
 test: lint
 	$(BIN)/python $(PYTEST)
