@@ -1,6 +1,6 @@
 """What can be learned by least squares alone: sections II and VII, and the exogeneity tests."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,15 +98,18 @@ class LinearFit(Estimate):
 
 
 def _linear_fit(
-    title: str, fit: RegressionResultsWrapper, params: pd.Series, errors: Array
+    title: str, fit: RegressionResultsWrapper, derive: Callable[[Array], Array], names: list[str]
 ) -> LinearFit:
+    """`derive` maps the regression's slopes to the parameters that are reported, as `names`."""
+    slopes = fit.params.drop(MONTHS).to_numpy()
+    covariance = fit.cov_params().drop(index=MONTHS, columns=MONTHS)
     return LinearFit(
         title=title,
-        params=params,
-        std_errors=pd.Series(errors, params.index),
+        params=pd.Series(derive(slopes), names),
+        std_errors=pd.Series(delta_method(derive, slopes, covariance.to_numpy()), names),
         converged=True,
         nobs=int(fit.nobs),
-        covariance=fit.cov_params().drop(index=MONTHS, columns=MONTHS),
+        covariance=covariance,
         ssr=float(fit.ssr),
         r_squared=float(fit.rsquared),
         durbin_watson=float(durbin_watson(fit.resid)),
@@ -123,15 +126,11 @@ def reduced_form(data: pd.DataFrame, lags: int = 2) -> LinearFit:
     frame = prepare(data)
     regressors = rule_regressors(frame, lags=lags)
     fit = _ols(frame["inventory"], regressors)
-    names = list(regressors.columns)
 
     def extend(slopes: Array) -> Array:
         return np.append(slopes, [-slopes[1:lags].sum(), 1 - slopes[:lags].sum()])
 
-    slopes, covariance = fit.params[names].to_numpy(), fit.cov_params().loc[names, names]
-    params = pd.Series(extend(slopes), [*names, "alpha", "beta"])
-    errors = delta_method(extend, slopes, covariance.to_numpy())
-    return _linear_fit("Reduced form of inventory", fit, params, errors)
+    return _linear_fit("Reduced form of inventory", fit, extend, [*regressors, "alpha", "beta"])
 
 
 def costs_from_reduced_form(data: pd.DataFrame, b: float = 0.98) -> pd.DataFrame:
@@ -159,10 +158,7 @@ def stock_adjustment(data: pd.DataFrame) -> LinearFit:
         speed = 1 - slopes[0]
         return np.array([speed, slopes[1], slopes[2] / speed])
 
-    slopes, covariance = fit.params.to_numpy()[:3], fit.cov_params().to_numpy()[:3, :3]
-    params = pd.Series(structural(slopes), ["lambda", "delta", "alpha"])
-    errors = delta_method(structural, slopes, covariance)
-    return _linear_fit("Stock-adjustment model", fit, params, errors)
+    return _linear_fit("Stock-adjustment model", fit, structural, ["lambda", "delta", "alpha"])
 
 
 def exogeneity_tests(data: pd.DataFrame) -> pd.DataFrame:

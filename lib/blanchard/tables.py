@@ -76,13 +76,10 @@ def _fit(
     return estimate(sample.frame, method, b) if fits is None else fits[method, b]
 
 
-def _caveats(fit: Fit) -> str:
-    return " ".join(["Our fit:", *fit.warnings]) if fit.warnings else ""
-
-
 def _costs(number: int | str, fit: Fit, sample: Sample, title: str, note: str = "") -> Table:
     row = pd.concat([fit.params, fit.summary()["t"].add_suffix(" t")])
-    note = f"Columns ending in t are t statistics. {note} {_caveats(fit)}"
+    caveats = " ".join(["Our fit:", *fit.warnings]) if fit.warnings else ""
+    note = f"Columns ending in t are t statistics. {note} {caveats}"
     return _beside(published.table(number), row, sample, title, " ".join(note.split()), {"d": 3})
 
 
