@@ -112,7 +112,8 @@ class Design:
         news = news - yesterday @ _regress(news, yesterday)[0]
         demand, production = np.split(news @ slopes, 2, axis=-1)
         # Orthonormal instruments make (14) two-stage least squares, which is free of units.
-        white = news[..., :instruments] @ np.linalg.inv(_factor(news[..., :instruments])).mT
+        raw = news[..., :instruments]
+        white = raw @ np.linalg.inv(_cholesky(raw.mT @ raw)).mT
 
         # The slopes' covariance is that of the residuals, times the corner of (X'X)^-1.
         scaled = news @ np.linalg.inv(factor[..., -current:, -current:]).mT
@@ -127,10 +128,6 @@ def _cholesky(squares: Array) -> Array:
         if np.diagonal(factor, axis1=-2, axis2=-1).min() > _REDUNDANT:
             return np.asarray(factor)
     raise NoSolutionError("The forecast variables are collinear in these months.")
-
-
-def _factor(columns: Array) -> Array:
-    return _cholesky(columns.mT @ columns)
 
 
 def _regress(outcomes: Array, regressors: Array) -> tuple[Array, Array]:

@@ -37,8 +37,8 @@ def supplier_irf(psi: int, horizon: int) -> Array:
 class Operators:
     """Equations (4) and (5) for one pair of lead times.
 
-    The manufacturer's stock is revised by ``arrivals @ production - departures @ demand``, and
-    the supplier's by ``surprise @ production``, where those are the two signal vectors.
+    The manufacturer's stock is revised by ``arrivals @ production - departures @ demand``, where
+    those are the two signal vectors.
 
     Attributes:
         moves: an orthonormal basis of the changes to a plan that leave its total alone. It spans
@@ -48,7 +48,6 @@ class Operators:
 
     arrivals: Array
     departures: Array
-    surprise: Array
     moves: Array
     weights: Array
 
@@ -57,6 +56,6 @@ class Operators:
 def operators(horizon: int, phi: int, psi: int) -> Operators:
     arrivals, departures = (cumulate(horizon, delay, horizon + phi) for delay in (phi, 0))
     delivered, shipped = (cumulate(horizon, delay, horizon + psi) for delay in (psi, 0))
-    surprise = delivered @ supplier_irf(psi, horizon) - shipped
+    surprise = delivered @ supplier_irf(psi, horizon) - shipped  # revises the supplier's stock
     weights = np.stack([arrivals.T @ arrivals, np.eye(horizon), surprise.T @ surprise])
-    return Operators(arrivals, departures, surprise, null_space(np.ones((1, horizon))), weights)
+    return Operators(arrivals, departures, null_space(np.ones((1, horizon))), weights)

@@ -39,28 +39,22 @@ class PanelFit(Result):
 
     def bootstrap(self, statistic: Callable[[pd.DataFrame], Cells]) -> tuple[Cells, Cells]:
         """Any function of `units`, such as a regression, and its standard errors."""
-        return _bootstrap(self.fits, self.units, statistic)
+        value, labels = statistic(self.units), self.units.drop(columns=STATISTICS)
+        again = []
+        for draw in np.stack([each.draws.to_numpy() for each in self.fits.values()], axis=1):
+            frame = labels.join(pd.DataFrame(draw, labels.index, STATISTICS)).dropna(subset="alpha")
+            if len(frame):
+                again.append(statistic(frame).reindex_like(value).to_numpy(dtype=float))
+        errors = value.astype(float) * np.nan
+        if again:
+            cells = pd.DataFrame(np.reshape(again, (len(again), -1)))
+            errors.iloc[:] = cells.std().to_numpy().reshape(value.shape)
+        return value, errors
 
 
 def _medians(draws: list[pd.DataFrame]) -> pd.DataFrame:
     """For each draw, the median over units."""
     return pd.concat(draws).groupby("draw").median()
-
-
-def _bootstrap(
-    fits: dict[Hashable, Fit], units: pd.DataFrame, statistic: Callable[[pd.DataFrame], Cells]
-) -> tuple[Cells, Cells]:
-    value, labels = statistic(units), units.drop(columns=STATISTICS)
-    again = []
-    for draw in np.stack([each.draws.to_numpy() for each in fits.values()], axis=1):
-        frame = labels.join(pd.DataFrame(draw, units.index, STATISTICS)).dropna(subset="alpha")
-        if len(frame):
-            again.append(statistic(frame).reindex_like(value).to_numpy(dtype=float))
-    errors = value.astype(float) * np.nan
-    if again:
-        cells = pd.DataFrame(np.reshape(again, (len(again), -1)))
-        errors.iloc[:] = cells.std().to_numpy().reshape(value.shape)
-    return value, errors
 
 
 @dataclass(frozen=True, eq=False)

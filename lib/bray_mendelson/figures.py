@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from lib._arrays import Array
 from lib._basis import Basis
@@ -25,12 +24,6 @@ def _draw_columns(axes: Axes, matrix: Array) -> None:
     axes.set_xticks(range(len(matrix)))
 
 
-def _legend(figure: Figure, axes: Axes) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    title = "Months of notice that the news gives"
-    figure.legend(handles, labels, title=title, loc="outside upper center", ncols=len(labels))
-
-
 def exhibit_2() -> Picture:
     """The optimal policy in the paper's four cases. The darkest lines are its right panel."""
     figure, grid = new_figure(2, 2, height=5.0, sharex=True, sharey=True)
@@ -39,7 +32,9 @@ def exhibit_2() -> Picture:
         axes.axvline(1.5, color=COLOURS["grey"], linestyle=":")
         axes.set(title=f"α = {alpha}, β = {beta}", xlabel=_AHEAD, ylabel="Share of the news built")
         axes.label_outer()
-    _legend(figure, grid[0, 0])
+    handles, labels = grid[0, 0].get_legend_handles_labels()
+    title = "Months of notice that the news gives"
+    figure.legend(handles, labels, title=title, loc="outside upper center", ncols=len(labels))
     note = "Σ = I, Γ = 0, φ = 0 and ψ = 2. Changes to the left of the dotted line are surprises."
     return Picture(figure, "Exhibit 2. Mixing and delaying", Basis.DERIVED, note)
 
