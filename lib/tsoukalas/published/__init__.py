@@ -1,12 +1,10 @@
 """The numbers printed in Tsoukalas (2005), model-transcribed from a scan."""
 
-from dataclasses import fields
-
 import pandas as pd
 
 from lib._arrays import Array
 from lib._published import read
-from lib.tsoukalas._costs import Costs
+from lib.tsoukalas._costs import COSTS, Costs
 
 __all__ = ["autoregressions", "costs", "table"]
 
@@ -21,7 +19,7 @@ def table(letter: str) -> pd.DataFrame:
 def costs(work_in_process: bool = True) -> Costs:
     """The joint model's estimates: Table F, or without work in process Table H."""
     column = table("F")["joint"] if work_in_process else table("H")["materials only"]
-    return Costs(*(float(column[field.name]) for field in fields(Costs)))
+    return Costs(*(float(column[name]) for name in COSTS))
 
 
 def autoregressions() -> dict[str, Array]:
