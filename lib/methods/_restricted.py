@@ -12,7 +12,6 @@ from scipy.linalg import block_diag, null_space
 from scipy.optimize import leastsq, minimize
 
 from lib._arrays import Array
-from lib.methods._derivatives import jacobian
 from lib.methods._regression import Regression
 
 _UNDEFINED = 1e8  # stands in for a residual that is not finite, and turns the search back
@@ -43,7 +42,7 @@ def maximise(
     regressions: Sequence[Regression],
     restriction: Callable[[Array], Sequence[Array]],
     start: Array,
-    derivatives: Callable[[Array], Array] | None = None,
+    derivatives: Callable[[Array], Array],
     *,
     warm: bool = False,
 ) -> Maximum:
@@ -54,20 +53,17 @@ def maximise(
 
     Args:
         derivatives: of those coefficients, flattened and stacked, with a column a parameter.
-            By default they are found numerically.
         warm: `start` is the answer to a neighbouring problem, and only the likelihood ratio is
             wanted, to about three decimals.
     """
     unrestricted = np.concatenate([r.coefficients.ravel() for r in regressions])
 
-    def stacked(point: Array) -> Array:
-        return np.concatenate([coefficients.ravel() for coefficients in restriction(point)])
-
     def residuals(point: Array, weights: Array) -> Array:
-        return _bounded(weights @ (stacked(point) - unrestricted))
+        stacked = np.concatenate([coefficients.ravel() for coefficients in restriction(point)])
+        return _bounded(weights @ (stacked - unrestricted))
 
     def residuals_slopes(point: Array, weights: Array) -> Array:
-        return _bounded(weights @ (derivatives(point) if derivatives else jacobian(stacked, point)))
+        return _bounded(weights @ derivatives(point))
 
     one_equation = sum(len(regression.ssr) for regression in regressions) == 1
     point, ratio = start, np.inf
@@ -95,7 +91,7 @@ def maximise_subject_to(
     regression: Regression,
     last_equation: Callable[[Array, Array], Array],
     start: Array,
-    derivatives: Callable[[Array, Array], Array] | None = None,
+    derivatives: Callable[[Array, Array], Array],
 ) -> Maximum:
     """Maximise a system's likelihood when its last equation must be a fixed point.
 
@@ -105,7 +101,6 @@ def maximise_subject_to(
 
     Args:
         derivatives: of `last_equation`, by the parameters and then the flattened coefficients.
-            By default they are found numerically.
     """
     k, n = len(start), regression.nobs
     unscale_left = np.linalg.inv(regression.factor)
@@ -133,8 +128,6 @@ def maximise_subject_to(
     last_column = np.eye(len(unscale))[k + len(identity) - 1 :: len(identity)]
 
     def violation_slopes(values: Array) -> Array:
-        if derivatives is None:
-            return jacobian(violation, values)
         return _bounded(violation_scale @ (last_column - derivatives(*unpack(values))) @ unscale)
 
     values = minimize(

@@ -15,11 +15,16 @@ ONE = pd.DataFrame({"constant": np.ones(200)})
 
 @pytest.mark.parametrize("search", ["free", "constrained"])
 def test_equal_slopes_agree_with_least_squares_on_the_sum(search):
-    regression = regress(Y, X, ONE)
+    regression, start = regress(Y, X, ONE), np.array([0.2])
     if search == "free":
-        end = maximise([regression], lambda p: [np.full((3, 1), p[0])], np.array([0.2]))
+        end = maximise(
+            [regression], lambda p: [np.full((3, 1), p[0])], start, lambda _: np.ones((3, 1))
+        )
     else:
-        end = maximise_subject_to(regression, lambda p, _: np.full(3, p[0]), np.array([0.2]))
+        slopes = np.column_stack([np.ones(3), np.zeros((3, 3))])
+        end = maximise_subject_to(
+            regression, lambda p, _: np.full(3, p[0]), start, lambda *_: slopes
+        )
     peer, full = sm.OLS(Y, ONE.assign(x=X.sum(axis=1))).fit(), sm.OLS(Y, ONE.join(X)).fit()
     assert end.converged
     assert_allclose(end.point, peer.params["x"], rtol=1e-5)
@@ -28,5 +33,10 @@ def test_equal_slopes_agree_with_least_squares_on_the_sum(search):
 
 
 def test_a_singular_information_matrix_is_not_inverted():
-    end = maximise([regress(Y, X, ONE)], lambda p: [np.full((3, 1), p.sum())], np.array([0.2, 0.3]))
+    end = maximise(
+        [regress(Y, X, ONE)],
+        lambda p: [np.full((3, 1), p.sum())],
+        np.array([0.2, 0.3]),
+        lambda _: np.ones((3, 2)),
+    )
     assert np.isnan(end.covariance).all()
