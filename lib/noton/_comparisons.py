@@ -7,7 +7,6 @@ as another sample would move it.
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -58,31 +57,25 @@ def prediction(number: str, demand: blp.Demand) -> Comparison:
     return Comparison(shares, printed, 1, _SHARES)
 
 
-def fit_column(
-    number: str, column: str, products: pd.DataFrame, instruments: str, **options: Any
-) -> blp.Fit:
-    if column not in COLUMNS[number]:
-        raise ValueError(
-            f"Table {number} has the columns {', '.join(COLUMNS[number])}; not {column!r}."
-        )
-    chosen = None if column == "logit" else instruments
-    return estimate_demand(
-        products, COLUMNS[number][column], chosen, pooled=number == "1.6", **options
-    )
-
-
 class Fits:
-    """`fit_column` for one sample. Columns of different tables that are one model share a fit."""
+    """The printed columns, estimated on one sample. Those that are one model share a fit."""
 
     def __init__(self, products: pd.DataFrame) -> None:
         self._products = products
         self._made: dict[tuple, blp.Fit] = {}
 
     def column(self, number: str, column: str, instruments: str, starts: int) -> blp.Fit:
-        random = tuple(COLUMNS[number].get(column, [column]))
-        key = number == "1.6", random, None if column == "logit" else instruments, starts
+        if column not in COLUMNS[number]:
+            raise ValueError(
+                f"Table {number} has the columns {', '.join(COLUMNS[number])}; not {column!r}."
+            )
+        random, pooled = COLUMNS[number][column], number == "1.6"
+        chosen = None if column == "logit" else instruments
+        key = pooled, tuple(random), chosen, starts
         if key not in self._made:
-            self._made[key] = fit_column(number, column, self._products, instruments, starts=starts)
+            self._made[key] = estimate_demand(
+                self._products, random, chosen, pooled=pooled, starts=starts
+            )
         return self._made[key]
 
 

@@ -45,13 +45,6 @@ def count_cars(cars: pd.DataFrame) -> pd.DataFrame:
     return pd.crosstab(cars["producer"], cars["country"], margins=True, margins_name="Total")
 
 
-def headquarters_shares(cars: pd.DataFrame) -> pd.DataFrame:
-    """Table 2.3, in per cent. As in Table 1.4, every country and year has the same weight."""
-    shares = cars["sales"] / cars.groupby("market_ids")["sales"].transform("sum")
-    totals = shares.groupby(cars["headquarters"]).agg(["sum", "size"])
-    return (100 * totals / totals.sum()).set_axis(["cars sold", "models"], axis=1)
-
-
 def newcomers(cars: pd.DataFrame, of: str) -> pd.DataFrame:
     """Figures 2.4 and 2.5: per cent of the values of the column `of` that are new to a market."""
     present = cars[["country", "year", of]].drop_duplicates()

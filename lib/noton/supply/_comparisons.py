@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from lib.noton import published
-from lib.noton.supply._cars import CURRENCIES, YEAR, count_cars, headquarters_shares
+from lib.noton._facts import origin_shares
+from lib.noton.supply._cars import CURRENCIES, YEAR, count_cars
 from lib.noton.supply._costs import CostEstimates
 from lib.noton.supply._game import Game
 from lib.noton.supply._transitions import RateProcess, Transitions, fit_rates
@@ -28,8 +29,8 @@ def _comparison(number: str, ours: pd.DataFrame, decimals: int, tolerance: float
 
 
 def fact(number: str, cars: pd.DataFrame) -> Comparison:
-    if number == "2.3":
-        return _comparison(number, headquarters_shares(cars), 2, 0.1)
+    if number == "2.3":  # Table 1.4, by the maker's country and not the brand's
+        return _comparison(number, origin_shares(cars.assign(origin=cars["headquarters"])), 2, 0.1)
     sample = cars[cars["in_sample"]]
     chosen = {"2.2": cars, "2.7": sample, "2.9": sample[sample["year"] == YEAR]}
     return _comparison(number, count_cars(chosen[number]), 0, 1)
