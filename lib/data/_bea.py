@@ -1,7 +1,5 @@
 """The Bureau of Economic Analysis's monthly series for US autos."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from lib.data._download import fetch
@@ -26,7 +24,10 @@ def bea_autos() -> pd.DataFrame:
     Columns: ``sales`` and end-of-month ``inventory`` in the US of cars built in North America,
     ``exports``, ``us_production``, ``canadian_imports`` and ``mexican_imports``.
     """
-    return read_workbook(fetch(_FILE))
+    names = sorted({sheet for sheet, _ in _SERIES.values()})
+    sheets = pd.read_excel(fetch(_FILE), sheet_name=names, header=None, engine="calamine")
+    series = {name: _series(sheets[sheet], column) for name, (sheet, column) in _SERIES.items()}
+    return pd.DataFrame(series).dropna().sort_index().rename_axis("month")
 
 
 def bea_auto_sales() -> pd.Series:
@@ -34,13 +35,6 @@ def bea_auto_sales() -> pd.Series:
     sheet, column = _SERIES["sales"]
     table = pd.read_excel(fetch(_FILE), sheet_name=sheet, header=None, engine="calamine")
     return _series(table, column).dropna().sort_index().rename("sales").rename_axis("month")
-
-
-def read_workbook(path: Path) -> pd.DataFrame:
-    names = sorted({sheet for sheet, _ in _SERIES.values()})
-    sheets = pd.read_excel(path, sheet_name=names, header=None, engine="calamine")
-    series = {name: _series(sheets[sheet], column) for name, (sheet, column) in _SERIES.items()}
-    return pd.DataFrame(series).dropna().sort_index().rename_axis("month")
 
 
 def _series(sheet: pd.DataFrame, column: int) -> pd.Series:

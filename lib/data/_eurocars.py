@@ -1,7 +1,5 @@
 """Goldberg, Verboven and Brenkers's panel of car models in five European markets."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from lib.data._download import fetch
@@ -46,11 +44,7 @@ def eurocars() -> pd.DataFrame:
     100 km. Exchange rates are currency per SDR, for the market and the ``plant``'s country.
     ``home`` is the compilers' own domestic dummy. Identify firms by ``firm_id``: two share a name.
     """
-    return read_stata(fetch("eurocars.dta"))
-
-
-def read_stata(path: Path) -> pd.DataFrame:
-    with pd.read_stata(path, convert_categoricals=False, iterator=True) as reader:
+    with pd.read_stata(fetch("eurocars.dta"), convert_categoricals=False, iterator=True) as reader:
         raw, labels = reader.read(), reader.value_labels()
     # The file's int8 and float32 columns would overflow, or lose digits, when multiplied.
     return pd.DataFrame(

@@ -5,11 +5,10 @@ import openpyxl
 import pandas as pd
 
 from lib import Basis, blanchard
-from lib.data import SOURCES, bea_auto_sales, fetch, fred_autos
-from lib.data._bea import read_workbook
+from lib.data import SOURCES, bea_auto_sales, bea_autos, fetch, fred_autos
 
 
-def test_titles_blank_rows_and_rows_of_factors_are_skipped(tmp_path):
+def test_titles_blank_rows_and_rows_of_factors_are_skipped(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     for number in (1, 7, 8, 9, 10):
         sheet = book.create_sheet(f"Table {number}")
@@ -19,8 +18,9 @@ def test_titles_blank_rows_and_rows_of_factors_are_skipped(tmp_path):
             sheet.append([month, year, *(year and 100 * number + j for j in range(2, 11))])
         sheet.append(["February", 2000, None, 99.5])
     book.save(tmp_path / "made_up.xlsx")
+    monkeypatch.setattr("lib.data._bea.fetch", lambda _: tmp_path / "made_up.xlsx")
 
-    frame = read_workbook(tmp_path / "made_up.xlsx")
+    frame = bea_autos()
     assert frame.index.equals(pd.period_range("1999-12", "2000-01", freq="M"))
     assert frame.iloc[0].to_dict() == {
         "sales": 102,
