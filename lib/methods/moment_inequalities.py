@@ -148,11 +148,8 @@ def estimate(constant: ArrayLike, slopes: pd.DataFrame, *, nonnegative: bool = T
         raise ValueError(f"slopes, of shape {b.shape}, needs a row for each of {a.size} constants.")
     if not (np.isfinite(a).all() and np.isfinite(b).all()):
         raise ValueError("A deviation's value is missing or infinite.")
-    names, scale, lengths = (
-        pd.DataFrame(slopes).columns,
-        np.linalg.norm(a) or 1.0,
-        np.linalg.norm(b, axis=0),
-    )
+    names = pd.DataFrame(slopes).columns
+    scale, lengths = np.linalg.norm(a) or 1.0, np.linalg.norm(b, axis=0)
     units = scale / np.where(lengths > 0, lengths, 1)
     a, b = a / scale, b * units / scale
     start = np.zeros(len(names)) if nonnegative else _through_the_dual(a, b)

@@ -124,10 +124,8 @@ def observed_band(history: pd.DataFrame) -> Band:
         edges.append(np.interp(rates, seen.index, seen))
     # A price is never raised at the lowest rates, nor cut at the highest.
     held = history.groupby("rate")["price"]
-    lower, upper = (
-        np.minimum(edges[0], held.min().to_numpy()),
-        np.maximum(edges[1], held.max().to_numpy()),
-    )
+    lower = np.minimum(edges[0], held.min().to_numpy())
+    upper = np.maximum(edges[1], held.max().to_numpy())
     return Band(rates, counts / counts.sum(axis=1, keepdims=True), lower, upper)
 
 

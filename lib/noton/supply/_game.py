@@ -120,9 +120,8 @@ def _market(name: str, cars: pd.DataFrame, rules: Rules, alpha: float, sigma: fl
     places = {who: slice(ends[n], ends[n + 1]) for n, who in enumerate(here)}
     ruled = [label for rule in here.values() for label in rule.cars.index]
     rest = cars.index.difference(ruled)
-    outside = 1 + np.exp(quality[rest].to_numpy() + np.outer(slopes, cars.loc[rest, "prices"])).sum(
-        axis=1
-    )
+    utilities = quality[rest].to_numpy() + np.outer(slopes, cars.loc[rest, "prices"])
+    outside = 1 + np.exp(utilities).sum(axis=1)
     arrays = quality[ruled].to_numpy(copy=True), cars.loc[ruled, "prices"].to_numpy(copy=True)
     buyers = _WEIGHTS * cars["buyers"].iloc[0] / 1000
     return Market(name, here, places, *arrays, slopes[0], slopes[1] - slopes[0], buyers, outside)
@@ -153,10 +152,8 @@ def first_stage(
     if missing := [f"prices:{name}" for name in COUNTRIES if f"prices:{name}" not in demand]:
         raise ValueError(f"demand lacks {', '.join(missing)}.")
     cars, sigma = economy.frame, abs(demand.get("sigma[prices]", 0.0))
-    transitions, rules = (
-        fit_transitions(economy, aggregation),
-        fit_rules(economy, each_car=each_car, draws=draws, seed=seed),
-    )
+    transitions = fit_transitions(economy, aggregation)
+    rules = fit_rules(economy, each_car=each_car, draws=draws, seed=seed)
     markets = {
         name: _market(name, rows, rules, demand[f"prices:{name}"], sigma)
         for name, rows in cars[cars["year"] == YEAR].groupby("country")

@@ -148,11 +148,8 @@ def payoffs(
         schedule, feedback: the deviation, as in `_forward.Deviations`.
     """
     years, count, _ = base.shape
-    work, totals, result = (
-        np.zeros((count, 6 * BLOCK)),
-        np.empty(TASTES * BLOCK),
-        np.zeros((count, 9)),
-    )
+    work, totals = np.zeros((count, 6 * BLOCK)), np.empty(TASTES * BLOCK)
+    result = np.zeros((count, 9))
     work[:, _LEVEL : _LEVEL + BLOCK] = 1.0
     for t in range(1, years):
         state, weight = states[t], discount ** (t - 1)

@@ -17,10 +17,8 @@ _STATES = {"depreciation": "rate", "wage": "wage"}
 
 def _prices(game: Game, here: Market, shock: str, country: str, years: int) -> Array:
     """Changes in log prices, by year, car and draw."""
-    path, rest = (
-        _SHOCK * game.transitions.decay((_STATES[shock], country), years),
-        game.transitions.long_run(),
-    )
+    path = _SHOCK * game.transitions.decay((_STATES[shock], country), years)
+    rest = game.transitions.long_run()
     changes = []
     for producer, rule in here.rules.items():
         plant, (_, on_rate, on_square, on_wage, _) = plant_for(producer, here.name), rule.slopes()

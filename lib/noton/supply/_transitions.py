@@ -58,12 +58,8 @@ def fit_rates(rates: pd.DataFrame) -> RateProcess:
     now, before = logs[1:] - logs[1:].mean(axis=0), logs[:-1] - logs[:-1].mean(axis=0)
     rho, weights = np.zeros(logs.shape[1]), np.eye(logs.shape[1])
     for _ in range(1000):
-        last, rho = (
-            rho,
-            np.linalg.solve(
-                weights * (before.T @ before), (weights * (before.T @ now)).sum(axis=1)
-            ),
-        )
+        gram, moments = weights * (before.T @ before), (weights * (before.T @ now)).sum(axis=1)
+        last, rho = rho, np.linalg.solve(gram, moments)
         covariance = np.cov((now - rho * before).T, bias=True)
         if np.abs(rho - last).max() < 1e-12:
             alpha, names = logs[1:].mean(axis=0) - rho * logs[:-1].mean(axis=0), rates.columns

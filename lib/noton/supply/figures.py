@@ -48,18 +48,11 @@ def _picture(
     )
     for axes, lines, label in zip(grid[:, 0], panels, labels, strict=True):
         for name, path in lines.items():
-            (line,) = axes.plot(
-                path["estimate"], label=name, color=_COLOURS[name.removeprefix("in ")]
-            )
+            colour = _COLOURS[name.removeprefix("in ")]
+            axes.plot(path["estimate"], label=name, color=colour)
             if "low" in path:
-                axes.fill_between(
-                    path.index,
-                    path["low"],
-                    path["high"],
-                    color=line.get_color(),
-                    alpha=0.1,
-                    linewidth=0,
-                )
+                band = path["low"], path["high"]
+                axes.fill_between(path.index, *band, color=colour, alpha=0.1, linewidth=0)
         axes.set_ylabel(f"{label}, per cent")
     axes.set_xlabel("Years later")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)

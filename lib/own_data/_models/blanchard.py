@@ -20,10 +20,8 @@ class Blanchard(Monthly):
 
     def example(self) -> pd.DataFrame:
         """Cost shocks are large, since two-step standard errors are about right only then."""
-        process, costs = (
-            blanchard.SalesProcess([[[0.8]]], [[30.0**2]]),
-            blanchard.Costs(3, 0.98, 1, 0.25),
-        )
+        process = blanchard.SalesProcess([[[0.8]]], [[30.0**2]])
+        costs = blanchard.Costs(3, 0.98, 1, 0.25)
         frame = blanchard.simulate(costs, process, 600, noise=60, seed=0)
         months = pd.period_range("1970-01", periods=len(frame), freq="M", name="date")
         return (frame[["sales", "inventory"]] + [500, 1500]).set_axis(months).round(1).reset_index()
