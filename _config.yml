@@ -21,6 +21,7 @@ sphinx:
   local_extensions:
     linelot_book: book/_ext
     linelot_buttons: book/_ext
+    linelot_glossary: book/_ext
     linelot_running: book/_ext
   extra_extensions: [sphinx-mathjax-offline]
   config:

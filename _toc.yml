@@ -68,6 +68,7 @@ parts:
     chapters:
       - file: book/scorecard
       - file: book/findings
+      - file: book/glossary
       - file: book/notation
       - file: book/instructors
       - file: book/references
