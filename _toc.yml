@@ -63,6 +63,7 @@ parts:
   - caption: Putting it together
     chapters:
       - file: notebooks/overview/02_answers
+      - file: book/literature
       - file: notebooks/own_data/01_bring
   - caption: The record
     chapters:
