@@ -31,5 +31,5 @@ def test_every_button_opens_a_notebook(tmp_path, monkeypatch):
             f"{notebook}.ipynb",
         ]
 
-    assert buttons("book/index") == opening("notebooks/overview/01_puzzle")
+    assert buttons("book/index") == opening("notebooks/overview/run_the_line")
     assert buttons("notebooks/noton/02_blp") == opening("notebooks/noton/02_blp")

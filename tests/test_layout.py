@@ -11,10 +11,10 @@ from tests.conftest import ROOT
 
 PAPERS = [chapter.replace("-", "_") for chapter in CHAPTERS]
 FORBIDDEN = {
-    "methods": {*PAPERS, "data", "display", "own_data", "cli"},
-    "data": {*PAPERS, "display", "cli"},
-    "display": {*PAPERS, "data", "cli"},
-    **{paper: {*PAPERS, "own_data", "cli"} - {paper} for paper in PAPERS},
+    "methods": {*PAPERS, "data", "display", "own_data", "game", "cli"},
+    "data": {*PAPERS, "display", "game", "cli"},
+    "display": {*PAPERS, "data", "game", "cli"},
+    **{paper: {*PAPERS, "own_data", "game", "cli"} - {paper} for paper in PAPERS},
 }
 
 

@@ -7,7 +7,7 @@ from sphinx.config import Config
 
 from lib._repository import repository_address
 
-_FIRST_NOTEBOOK = "notebooks/overview/01_puzzle.ipynb"
+_FIRST_NOTEBOOK = "notebooks/overview/run_the_line.ipynb"
 # Colab opens a notebook without its repository, so it needs copies that know the address.
 # The workflow keeps them on this branch.
 _COLAB_BRANCH = "colab-notebooks"

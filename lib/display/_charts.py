@@ -48,6 +48,7 @@ class Chart:
         names, colours, handles = self.names(), list(COLOURS.values()), {}
         for axes, panel in zip(grid[0], self.panels, strict=True):
             axes.axhline(0, color=COLOURS["grey"], linewidth=0.8)
+            axes.update_datalim([(x, 0) for x in panel.lines.index])  # where no line reaches, too
             for name, line in panel.lines.items():
                 i = names.index(str(name))
                 style = {"color": colours[i % len(colours)], "linestyle": _DASHES[i % len(_DASHES)]}

@@ -68,13 +68,36 @@ def explore(draw: Draw, title: str, basis: Bases, /, **sliders: Slider) -> "_Exp
     return _Explorer(draw, title, basis, sliders)
 
 
+def frame_html(result: Chart | Figure | str, title: str) -> tuple[str, bytes]:
+    """One frame as HTML, and its image if it has one."""
+    if isinstance(result, str):
+        return f'<p class="ll-message">{escape(result)}</p>', b""
+    figure = result.draw() if isinstance(result, Chart) else result
+    png, alt = to_png(figure, _DPI), escape(describe(figure, title))
+    caption = escape(result.caption) if isinstance(result, Chart) else ""
+    image = f'<img class="ll-image" src="{data_url(png)}" alt="{alt}">'
+    return f'{image}<p class="ll-note">{caption}</p>', png
+
+
+def widget_bundle(widget: ipywidgets.Widget) -> dict[str, Any]:
+    """Written out, since ipywidgets 7, which is Colab's, has no method that returns it."""
+    return {_WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
+
+
+def script_json(data: object) -> str:
+    """Data for a static page's script."""
+    payload = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    payload = payload.replace("<", "\\u003c")  # or a label could close the script element
+    return f'<script type="application/json">{payload}</script>'
+
+
 class _Explorer:
     """All drawing that can fail happens on construction: IPython hides errors in display hooks."""
 
     def __init__(self, draw: Draw, title: str, basis: Bases, sliders: dict[str, Slider]) -> None:
         self._draw, self._title, self._basis, self._sliders = draw, title, basis, sliders
         first = self._attempt({name: slider.start for name, slider in sliders.items()})
-        view, png = self._view(first)
+        view, png = frame_html(first, title)
         self._bundle: dict[str, Any] = {"text/plain": f"Sliders: {title}"}
         if png and not on_colab():  # a still for viewers that cannot run widgets
             self._bundle["image/png"] = data_url(png).partition(",")[2]
@@ -82,9 +105,7 @@ class _Explorer:
             self._bundle["text/html"] = self._page(view)
         else:
             self._box = self._widget(view)
-            # Written out, since ipywidgets 7, which is Colab's, has no method that returns it.
-            reference = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
-            self._bundle = {_WIDGET: reference} | self._bundle
+            self._bundle = widget_bundle(self._box) | self._bundle
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         return self._bundle
@@ -100,16 +121,6 @@ class _Explorer:
         if not isinstance(result, Chart | Figure):
             raise TypeError(f"draw must return a Chart or a Figure, not {type(result).__name__}.")
         return result
-
-    def _view(self, result: Chart | Figure | str) -> tuple[str, bytes]:
-        """One frame as HTML, and its image if it has one."""
-        if isinstance(result, str):
-            return f'<p class="ll-message">{escape(result)}</p>', b""
-        figure = result.draw() if isinstance(result, Chart) else result
-        png, alt = to_png(figure, _DPI), escape(describe(figure, self._title))
-        caption = escape(result.caption) if isinstance(result, Chart) else ""
-        image = f'<img class="ll-image" src="{data_url(png)}" alt="{alt}">'
-        return f'{image}<p class="ll-note">{caption}</p>', png
 
     def _widget(self, first_view: str) -> ipywidgets.VBox:
         controls = {
@@ -128,7 +139,7 @@ class _Explorer:
         def redraw(_: object) -> None:
             try:
                 values = {name: control.value for name, control in controls.items()}
-                view.value = self._view(self._attempt(values))[0]
+                view.value = frame_html(self._attempt(values), self._title)[0]
             except Exception as error:  # the widget would swallow it, and leave a stale figure
                 view.value = f'<p class="ll-message ll-error">{escape(repr(error))}</p>'
                 raise
@@ -141,13 +152,11 @@ class _Explorer:
     def _page(self, first_view: str) -> str:
         """Sliders and every frame, for ``linelot.js``. Without scripts, the first frame shows."""
         controls = "".join(slider._html() for slider in self._sliders.values())
-        payload = json.dumps(self._frames(), separators=(",", ":"), allow_nan=False)
-        payload = payload.replace("<", "\\u003c")  # or a label could close the script element
         return (
             f'<div class="ll-exhibit ll-explorer tex2jax_ignore">'
             f"{heading(self._title, self._basis)}"
             f'<div class="ll-controls">{controls}</div><div class="ll-view">{first_view}</div>'
-            f'<script type="application/json">{payload}</script></div>'
+            f"{script_json(self._frames())}</div>"
         )
 
     def _frames(self) -> dict[str, Any]:

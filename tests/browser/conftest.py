@@ -1,9 +1,15 @@
 import os
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.conftest import ROOT
+
+HTML = ROOT / "_build" / "html"
 # Playwright's own blocking would turn off the cache, and every page would compile MathJax anew.
 LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
@@ -45,3 +51,30 @@ def visit(tab):
     if tab.url.startswith("http"):
         tab.evaluate("localStorage.clear(); sessionStorage.clear()")
     tab.goto("about:blank")
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="session")
+def address():
+    assert HTML.is_dir(), "Run `make book` first."
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=HTML))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield f"http://127.0.0.1:{server.server_port}"
+    server.shutdown()
+
+
+@pytest.fixture
+def read(visit, address):
+    def open_page(name, **options):
+        page = visit(f"{address}/{name}.html", **options)
+        page.evaluate(
+            "document.querySelectorAll('.ll-solution, .ll-algebra').forEach(d => d.open = true)"
+        )
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    return open_page

@@ -1,4 +1,4 @@
-"""The same sliders in JupyterLab, with a live kernel."""
+"""The sliders and the game in JupyterLab, with a live kernel."""
 
 import os
 import secrets
@@ -8,9 +8,12 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from lib.game import Game
+from lib.game._board import _verdict
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.browser
@@ -18,7 +21,12 @@ pytestmark = pytest.mark.browser
 
 @pytest.fixture
 def lab(tmp_path):
+    """The address of a notebook, given its name, in a new JupyterLab."""
     shutil.copy(ROOT / "notebooks" / "blanchard" / "02_model.ipynb", tmp_path)
+    game = nbformat.read(ROOT / "notebooks" / "overview" / "run_the_line.ipynb", as_version=4)
+    for cell in game.cells:
+        cell.source = cell.source.replace("months = 24", "months = 6")
+    nbformat.write(game, tmp_path / "run_the_line.ipynb")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -45,13 +53,12 @@ def lab(tmp_path):
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}/lab/tree/02_model.ipynb?token={token}"
+            yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}.ipynb?token={token}"
         finally:
             server.terminate()
 
 
-def test_live_sliders_redraw_and_maths_renders(visit, lab):
-    page = visit(lab)
+def run_all(page):
     page.set_viewport_size({"width": 1280, "height": 16_000})  # Lab draws only the cells in view
     page.wait_for_function(
         """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
@@ -60,6 +67,11 @@ def test_live_sliders_redraw_and_maths_renders(visit, lab):
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    return page
+
+
+def test_live_sliders_redraw_and_maths_renders(visit, lab):
+    page = run_all(visit(lab("02_model")))
     expect(page.locator("mjx-container").first).to_be_visible()
     assert page.locator("mjx-merror").count() == 0
     expect(
@@ -75,3 +87,35 @@ def test_live_sliders_redraw_and_maths_renders(visit, lab):
     handles.nth(2).press("Home")
     expect(widget.locator(".ll-message")).to_contain_text("no stable rule", timeout=20_000)
     assert [problem for problem in page.problems if problem.startswith("outside")] == []
+
+
+def test_both_games_are_played_and_the_decisions_reach_the_estimator(visit, lab):
+    page = run_all(visit(lab("run_the_line")))
+    smooth, plant = (page.locator(".jupyter-widgets.ll-game").nth(n) for n in (0, 1))
+    games = Game("smooth", months=6), Game("plant", months=6)
+    for month, cars in enumerate([95, 104, 110, 99, 101, 97], start=1):
+        for board in (smooth, plant):
+            expect(board).to_contain_text(f"Month {month} of 6", timeout=20_000)
+        smooth.get_by_role("spinbutton").fill(str(cars))
+        smooth.get_by_role("button", name="Build").click()
+        games[0].build(cars)
+        plant.get_by_role("button", name="Closed for one week").click()
+        games[1].build(9600)
+    for board, game in zip((smooth, plant), games, strict=True):
+        expect(board.get_by_role("status")).to_have_text(_verdict(game), timeout=20_000)
+    smooth.get_by_role("textbox").fill("Ada")
+    expect(smooth).to_contain_text(games[0].result_line("Ada"), timeout=20_000)
+
+    expect(page.locator(".ll-title", has_text="stand-in's rule")).to_be_visible()
+    page.evaluate(
+        """async () => {
+          const notebook = jupyterapp.shell.currentWidget.content;
+          for (const code of ["def estimate_rule", "def rule_picture"]) {
+            const has = (cell) => cell.model.sharedModel.source.includes(code);
+            notebook.deselectAll();
+            notebook.activeCellIndex = notebook.widgets.findIndex(has);
+            await jupyterapp.commands.execute("notebook:run-cell");
+          }
+        }"""
+    )
+    expect(page.locator(".ll-title", has_text="Your rule, estimated from 6")).to_be_visible()

@@ -22,9 +22,9 @@
     return element;
   }
 
-  // Up to eight round numbers between low and high.
-  function ticks(low, high) {
-    const rough = (high - low) / 8;
+  // Up to eight round numbers between low and high, at least `finest` apart.
+  function ticks(low, high, finest = 0) {
+    const rough = Math.max((high - low) / 8, finest);
     const power = 10 ** Math.floor(Math.log10(rough));
     const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough);
     const values = [];
@@ -65,7 +65,9 @@
         label(tick, { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }),
       );
     }
-    for (const tick of ticks(first, last)) picture.append(label(tick, { x: x(tick), y: bottom + 17 }));
+    for (const tick of ticks(first, last, panel.x.every(Number.isInteger) ? 1 : 0)) {
+      picture.append(label(tick, { x: x(tick), y: bottom + 17 }));
+    }
     picture.append(
       label(layout.xlabel, { x: (left + right) / 2, y: HEIGHT - 6 }),
       label(panel.ylabel, { transform: `translate(13,${(top + bottom) / 2}) rotate(-90)` }),
@@ -81,8 +83,8 @@
     return picture;
   }
 
-  function drawChart(data, frame, available) {
-    const layout = data.pool[frame.layout];
+  // `lines` holds each panel's lines, and `available` is a width in pixels.
+  function drawChart(layout, lines, title, available) {
     const fit = Math.max(1, Math.floor(available / NARROWEST_PANEL));
     // The browser may have rounded the available width up.
     const width = Math.floor(Math.min(640, (available - 1) / Math.min(fit, layout.panels.length)));
@@ -90,20 +92,17 @@
       const sample = svg("path", { d: "M0,4H28", ...stroke(i) });
       return html("span", "", svg("svg", { width: 28, height: 8, "aria-hidden": true }, sample), name);
     });
-    const panels = layout.panels.map((panel, i) => {
-      const lines = frame.lines[i].map((index) => data.pool[index]);
-      return drawPanel(layout, panel, lines, width, data.title);
-    });
-    return [
-      html("div", "ll-legend", ...keys),
-      html("div", "ll-panels", ...panels),
-      html("p", "ll-note", data.pool[frame.caption]),
-    ];
+    const panels = layout.panels.map((panel, i) => drawPanel(layout, panel, lines[i], width, title));
+    return [html("div", "ll-legend", ...keys), html("div", "ll-panels", ...panels)];
   }
 
   function drawFrame(data, frame, available) {
     if ("message" in frame) return [html("p", "ll-message", data.pool[frame.message])];
-    if ("layout" in frame) return drawChart(data, frame, available);
+    if ("layout" in frame) {
+      const lines = frame.lines.map((panel) => panel.map((index) => data.pool[index]));
+      const chart = drawChart(data.pool[frame.layout], lines, data.title, available);
+      return [...chart, html("p", "ll-note", data.pool[frame.caption])];
+    }
     const image = html("img", "ll-image");
     image.src = data.pool[frame.image];
     image.alt = data.pool[frame.alt];
@@ -140,6 +139,8 @@
     }).observe(view);
     update();
   }
+
+  window.linelot = { html, drawChart }; // for the game
 
   document.addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll(".ll-explorer").forEach(start);
