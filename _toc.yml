@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: The puzzle
     chapters:
+      - file: notebooks/overview/run_the_line
       - file: notebooks/overview/01_puzzle
   - caption: "Blanchard (1982): production and inventories"
     chapters:
@@ -63,6 +64,7 @@ parts:
   - caption: Putting it together
     chapters:
       - file: notebooks/overview/02_answers
+      - file: notebooks/overview/03_chip_shortage
       - file: book/literature
       - file: notebooks/own_data/01_bring
   - caption: The record

@@ -5,6 +5,17 @@ sentence that is given.
 """
 
 ORDINARY = {
+    "overview/run_the_line": [
+        {"seed": 12, "months": 6, "class_lines": "A <b>, smooth, 3, 100 100 100 100 100 100"}
+    ],
+    "overview/03_chip_shortage": [
+        {
+            "last_year": 2010,
+            "horizon": 12,
+            "before": ("2020-07", "2020-12"),
+            "during": ("2022", "2022"),
+        }
+    ],
     "overview/01_puzzle": [
         {"trend_degree": 0, "buffer": 0, "speed": 1, "target": 0, "persistence": 0}
     ],
@@ -79,6 +90,8 @@ ORDINARY = {
 }
 
 REFUSED = {
+    "overview/run_the_line": [({"months": 2}, "months must be")],
+    "overview/03_chip_shortage": [({"during": ("2030", "2031")}, "must hold months")],
     "overview/01_puzzle": [({"persistence": 1.2}, "persistence in")],
     "blanchard/01_facts": [({"first_year": 2017}, "too short")],
     "blanchard/02_model": [

@@ -17,6 +17,7 @@ from tests.edits import ORDINARY, REFUSED
 from tests.notebooks import NOTEBOOKS, cells, edited, html_of, name_of, run, tags
 
 REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
+LOADS_DATA = r"load_\w*sample"
 # One run then makes both forms of each slider: the book's frames, and the live widget.
 ALSO_LIVE = """
 from lib.display._sliders import _Explorer
@@ -62,7 +63,7 @@ def test_builds_without_data_and_runs_after_a_readers_edits(path, no_data, monke
     monkeypatch.setenv("LINELOT_BUILD", "1")
     html = html_of(run(path, ALSO_LIVE, then=after_edits(path)))
     assert "ll-stale" not in html
-    assert ("ll-fallback" in html) == any("load_sample" in cell.source for cell in cells(path))
+    assert ("ll-fallback" in html) == any(re.search(LOADS_DATA, c.source) for c in cells(path))
     assert "ll-paper" not in html
     assert ("ll-real" in html) == any("us_cars" in cell.source for cell in cells(path))
 

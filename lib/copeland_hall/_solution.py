@@ -94,6 +94,7 @@ def solve(
     top_z: float = _STATED["top z"],
     convex: bool = False,
     blind: bool = False,
+    most_output: float = np.inf,
 ) -> Solution:
     """Solve (11) and (12). The default grids have the paper's sizes and ranges.
 
@@ -106,6 +107,7 @@ def solve(
         blind: a firm that never sees z, and always decides as the optimal firm would at z = 0.
             This is not the paper's model, but it comes close to the impacts of Table 10. Its
             `Solution.value` is what it wrongly believes that it is worth.
+        most_output: a cap on each week's vehicles, known from the start, as in a shortage of parts.
     """
     for name, given, kind in (("parameters", parameters, Parameters), ("demand", demand, Demand)):
         if not isinstance(given, kind):
@@ -115,13 +117,15 @@ def solve(
             raise ValueError(f"{name} must be a whole number of at least 3, not {points!r}.")
     if not (0 < top_inventory < np.inf and 0 < top_z < 1):
         raise ValueError("top_inventory must be positive, and top_z between 0 and 1.")
+    if not most_output >= 0:
+        raise ValueError(f"most_output must be a number of vehicles, not {most_output!r}.")
     if parameters.sigma_z > top_z:
         raise NoSolutionError(
             f"The standard deviation of z, {parameters.sigma_z:.3g}, is wider than its grid. "
             "Lower rho or sigma_omega, or raise top_z."
         )
 
-    weekly = weekly_menus(parameters, convex)
+    weekly = [menu[menu[:, 3] <= most_output] for menu in weekly_menus(parameters, convex)]
     weekly += [weekly[-1]] * (WEEKS - PRODUCTION_WEEKS - 1)
     counts = np.array([len(menu) for menu in weekly])
     menus = np.zeros((WEEKS, counts.max(), 5))

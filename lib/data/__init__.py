@@ -4,7 +4,7 @@ from lib.data._anfavea import brazil_vehicles
 from lib.data._bea import bea_auto_sales, bea_autos
 from lib.data._download import DataUnavailableError, fetch
 from lib.data._eurocars import eurocars
-from lib.data._fred import fred_autos, new_vehicle_prices
+from lib.data._fred import consumer_prices, fred_autos, new_vehicle_prices
 from lib.data._m3 import m3_industries, m3_stages, us_manufacturing
 from lib.data._macro import exchange_rates, wages
 from lib.data._ons import uk_manufacturing, uk_stock_changes
@@ -20,6 +20,7 @@ __all__ = [
     "bea_auto_sales",
     "bea_autos",
     "brazil_vehicles",
+    "consumer_prices",
     "eurocars",
     "exchange_rates",
     "fetch",

@@ -34,9 +34,18 @@ def new_vehicle_prices() -> pd.Series:
 def manufacturing_prices() -> pd.DataFrame:
     """US producers' prices of ``materials`` and ``finished`` goods, and the hourly ``wage`` in
     manufacturing, from FRED-MD. All are monthly and seasonally adjusted."""
+    return _fred_md()[list(_PRICES)].rename(columns=_PRICES)
+
+
+def consumer_prices() -> pd.Series:
+    """The US consumer price index for all items, monthly and seasonally adjusted, from FRED-MD."""
+    return _fred_md()["CPIAUCSL"].rename("price")
+
+
+def _fred_md() -> pd.DataFrame:
     table = pd.read_csv(fetch("fred_md_2026.csv"), index_col=0, skiprows=[1])  # a row of codes
     months = pd.to_datetime(table.index, format="%m/%d/%Y").to_period("M").rename("month")
-    return table[list(_PRICES)].rename(columns=_PRICES).set_axis(months)
+    return table.set_axis(months)
 
 
 def _series(file: str) -> pd.Series:

@@ -32,6 +32,17 @@ def test_the_three_means_and_the_opening_weeks_are_the_papers(firms):
     assert list(ch.baseline(firms[0]).query("hours > 8").index) == [1, 2, 3, 4]
 
 
+def test_a_cap_binds_every_week_and_costs_money_only_if_it_binds(firms):
+    value = {cap: ch.solve(PLANT, DEMAND, most_output=cap).value(1, 0, 0) for cap in (0, 5000)}
+    capped = ch.solve(PLANT, DEMAND, most_output=2000)
+    assert ch.simulate(capped, 5)["production"].max() == pytest.approx(48 * PLANT.line_speed)
+    assert value[0] < capped.value(1, 0, 0) < value[5000] == firms[0].value(1, 0, 0)
+    idle_wages = ch.labour_cost(PLANT, 0, 0, 0) * (PLANT.discount ** np.arange(52)).sum()
+    assert value[0] == pytest.approx(-idle_wages)
+    with pytest.raises(ValueError, match="most_output must be"):
+        ch.solve(PLANT, DEMAND, most_output=-1)
+
+
 def test_the_literal_reading_keeps_its_released_results():
     literal = ch.solve(ch.Parameters(), ch.demand_curves())
     assert literal.value(1, 0, 0) == pytest.approx(115026635.3, rel=1e-8)
