@@ -11,6 +11,8 @@ from markdown_it.common.utils import escapeHtml
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from lib._chapters import CHAPTERS
+
 from . import ROOT
 
 
@@ -22,7 +24,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"typographer": True}).enable(["table", "sm
 _MARKDOWN.use(dollarmath_plugin, renderer=_for_mathjax)
 _LINK = re.compile(r"\[([^\[\]]*)\]\([^)\s]*\.(?:ipynb|md)[^)\s]*\)")
 _UNBREAKABLE = re.compile(r"\$.*?\$|`.*?`|\b(?:et al|vs|e\.g|i\.e|J\.D)\.", re.S)
-_CONNECTIVE = re.compile(r"^(?:So|But|And|Yet) (?!far|long|much|many|few)([a-z])")
+_CONNECTIVE = re.compile(r"^(?:So|But|And|Yet) (?!far|long|much|many|few)([a-z0-9])")
 _SENTENCE_END = re.compile(r"""[.?!](?:\*\*|[*")])*\s+""")
 
 
@@ -42,6 +44,10 @@ class Passage:
     def standing_alone(self) -> "Passage":
         """Without an opening word that ties it to the sentence before."""
         return replace(self, source=_CONNECTIVE.sub(lambda found: found[1].upper(), self.source))
+
+
+def curled(heading: str) -> str:
+    return heading.replace("'", "\N{RIGHT SINGLE QUOTATION MARK}")
 
 
 def sentences(paragraph: str) -> list[str]:
@@ -64,7 +70,10 @@ class Lesson:
         text = "\n\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
         text = _LINK.sub(r"\1", text.partition("\n## Exercises")[0])
         self.name = name
-        self.title = text.splitlines()[0].removeprefix("# ")
+        self.title = curled(text.splitlines()[0].removeprefix("# "))
+        chapter, _, file = name.partition("/")
+        if chapter.replace("_", "-") in CHAPTERS:  # numbered as in the book
+            self.title = f"{int(file[:2])}. {self.title}"
         self.passages = list(_passages(text))
 
     def quote(self, words: str) -> Passage:

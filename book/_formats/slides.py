@@ -16,7 +16,7 @@ from pathlib import Path
 from bs4 import Tag
 
 from . import BUILT, HERE, ROOT, TEMPLATES, built_page
-from .passages import Lesson, Passage
+from .passages import Lesson, Passage, curled
 
 OUTLINES = sorted((ROOT / "book" / "slides").glob("*.toml"))
 _EXHIBIT = "exhibit: "
@@ -54,7 +54,7 @@ def _slide(lesson: Lesson, heading: str, quotations: list[str]) -> Slide:
         )
     if passages:
         passages[0] = passages[0].standing_alone()
-    return Slide(heading, passages, *exhibits)
+    return Slide(curled(heading), passages, *exhibits)
 
 
 def _closing_slides(lesson: Lesson) -> list[Slide]:
