@@ -23,6 +23,7 @@ sphinx:
     linelot_buttons: book/_ext
     linelot_glossary: book/_ext
     linelot_running: book/_ext
+    linelot_scorecard: book/_ext
   extra_extensions: [sphinx-mathjax-offline]
   config:
     nb_execution_raise_on_error: true
@@ -31,7 +32,7 @@ sphinx:
     nb_ipywidgets_js: {}
     html_static_path: [book/_static, lib/display/assets]
     html_css_files: [linelot.css, book.css]
-    html_js_files: [linelot.js, book.js]
+    html_js_files: [linelot.js, game.js, book.js]
     html_favicon: book/_static/favicon.svg
     myst_heading_anchors: 3
     bibtex_reference_style: author_year

@@ -13,6 +13,15 @@ __all__ = ["Comparison", "Score", "Status", "to_frame"]
 
 _SLACK = 1e-9  # for binary fractions: 0.105 - 0.10 must not count as more than 0.005
 
+# What an analogue is, by what it stands on: from a new test of the paper down to none.
+KINDS = {
+    Basis.REAL: "estimate on other data",
+    Basis.PAPER: "figure from the paper's data",
+    Basis.DERIVED: "figure from printed numbers",
+    Basis.SIMULATED: "simulation",
+    Basis.PRINTED: "definition or diagram",
+}
+
 
 class Status(StrEnum):
     MATCHES = "matches"  # recomputed, and equal to within the printed rounding
@@ -79,7 +88,11 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Score:
-    """One row of the scorecard. Build it with `compared`, `analogue` or `unavailable`."""
+    """One row of the scorecard. Build it with `compared`, `analogue` or `unavailable`.
+
+    Attributes:
+        kind: which sort of analogue it is, and otherwise None.
+    """
 
     chapter: str
     exhibit: str
@@ -89,6 +102,7 @@ class Score:
     cells_matched: int | None
     largest_gap: float | None
     note: str
+    kind: str | None = None
 
     @classmethod
     def compared(
@@ -102,8 +116,12 @@ class Score:
         return cls(chapter, exhibit, comparison.status, data, *counts, gap, note)
 
     @classmethod
-    def analogue(cls, chapter: str, exhibit: str, data: Basis, note: str) -> "Score":
-        return cls(chapter, exhibit, Status.ANALOGUE, data, None, None, None, note)
+    def analogue(
+        cls, chapter: str, exhibit: str, data: Basis, note: str, *, diagram: bool = False
+    ) -> "Score":
+        """A `diagram` has no numbers, whatever it stands on."""
+        kind = KINDS.get(Basis.PRINTED if diagram else data)
+        return cls(chapter, exhibit, Status.ANALOGUE, data, None, None, None, note, kind)
 
     @classmethod
     def unavailable(cls, chapter: str, exhibit: str, note: str) -> "Score":

@@ -6,6 +6,7 @@ import pytest
 
 from lib import Basis, scorecard
 from lib._chapters import CHAPTERS, chapter_exhibits
+from lib._replicate import update_scorecard
 from lib.scorecard import Comparison, Score, Status
 from tests.conftest import ROOT
 
@@ -39,6 +40,25 @@ def test_a_cell_that_was_not_recomputed_cannot_pass():
 @pytest.mark.parametrize("basis", [Basis.SIMULATED, Basis.REAL])
 def test_other_data_never_earn_a_match(basis):
     assert Score.compared("c", "Table 1", basis, compare(0.2), "").status == Status.ANALOGUE
+
+
+def test_every_analogue_and_nothing_else_has_a_kind():
+    card = pd.read_csv(ROOT / "book" / "scorecard.csv")
+    assert card["kind"].notna().equals(card["status"] == "analogue")
+    estimates = card[card["kind"] == "estimate on other data"]
+    assert set(estimates["data"]) == {Basis.REAL}
+
+
+def test_a_scorecard_from_before_the_kinds_is_updated_and_keeps_its_other_rows(tmp_path):
+    path = tmp_path / "scorecard.csv"
+    header, old = (
+        "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note",
+        "a,T,close,x,2,1,0.5,n",
+    )
+    path.write_text(f"{header}\n{old}\n")
+    update_scorecard(path, scorecard.to_frame([Score.analogue("b", "T", Basis.SIMULATED, "n")]))
+    new = "b,T,analogue,simulated,,,,n,simulation"
+    assert path.read_text().splitlines() == [f"{header},kind", f"{old},", new]
 
 
 def committed_lines():

@@ -1,10 +1,7 @@
-"""The Sphinx glue: folded solutions, numbering, the scorecard, and data credits."""
+"""The Sphinx glue: folded solutions, numbering, and data credits."""
 
-import csv
 import re
-from collections import Counter
 from html import escape
-from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -12,7 +9,6 @@ from sphinx.util.docutils import SphinxDirective
 
 from lib._chapters import CHAPTERS
 from lib.data import SOURCES
-from lib.display._scores import score_html
 
 
 def _raw(html: str) -> nodes.raw:
@@ -52,24 +48,6 @@ def _drop_thebe(_: Sphinx, page: str, template: str, context: dict, doctree: obj
     ]
 
 
-class _Scorecard(SphinxDirective):
-    """``{scorecard} CHAPTER``: its rows of ``book/scorecard.csv``, as a list that fits a phone."""
-
-    required_arguments = 1
-
-    def run(self) -> list[nodes.Node]:
-        path = Path(self.env.srcdir) / "book" / "scorecard.csv"
-        self.env.note_dependency(str(path))
-        with path.open(encoding="utf-8", newline="") as file:
-            rows = [row for row in csv.DictReader(file) if row["chapter"] == self.arguments[0]]
-        if not rows:
-            raise self.error(f"The scorecard has no chapter {self.arguments[0]!r}.")
-        counts = Counter(row["status"] for row in rows)
-        tally = "; ".join(f"{status}, {count}" for status, count in counts.most_common())
-        summary = f"<p>{len(rows)} exhibits: {escape(tally)}.</p>"
-        return [_raw(f'{summary}<div class="ll-exhibit">{"".join(map(score_html, rows))}</div>')]
-
-
 class _Sources(SphinxDirective):
     """``{sources}``: each data file with its publisher and terms, from the registry."""
 
@@ -87,6 +65,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _number_the_lesson, priority=400)
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe)
-    app.add_directive("scorecard", _Scorecard)
     app.add_directive("sources", _Sources)
     return {"parallel_read_safe": True}

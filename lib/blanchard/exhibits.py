@@ -45,7 +45,7 @@ def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
     fits = Fits(sample.frame)
     redrawn = "Redrawn from the description in section I; the scan lacks the figure."
     yield Exhibit(
-        [Score.analogue(_CHAPTER, "Figure 1", Basis.DERIVED, redrawn)],
+        [Score.analogue(_CHAPTER, "Figure 1", Basis.DERIVED, redrawn, diagram=True)],
         {"figure_1": figures.organisation},
     )
     yield from _facts(sample)

@@ -2,9 +2,7 @@
 
 import io
 import re
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from lib import blanchard
+from tests.browser.conftest import HTML
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.browser
@@ -21,34 +20,6 @@ WITH_FIGURES = [page for page in PAGES if page.startswith("notebooks") or page =
 WITH_FIGURES = [page for page in WITH_FIGURES if not page.endswith("_problems")]
 MODEL = "notebooks/blanchard/02_model"
 PHONE = 360
-HTML = ROOT / "_build" / "html"
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def address():
-    assert HTML.is_dir(), "Run `make book` first."
-    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=HTML))
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    yield f"http://127.0.0.1:{server.server_port}"
-    server.shutdown()
-
-
-@pytest.fixture
-def read(visit, address):
-    def open_page(name, **options):
-        page = visit(f"{address}/{name}.html", **options)
-        page.evaluate(
-            "document.querySelectorAll('.ll-solution, .ll-algebra').forEach(d => d.open = true)"
-        )
-        page.evaluate("window.MathJax?.startup?.promise")
-        return page
-
-    return open_page
 
 
 @pytest.mark.parametrize("width", [1280, PHONE])
@@ -129,6 +100,23 @@ def test_the_sidebar_numbers_a_chapters_pages_as_their_files_are(read):
     starts = [page.split("/")[-1][:2] for page in PAGES if "noton/" in page]
     numbers = [f"{int(start)}. " if start.isdigit() else "" for start in starts]
     assert [re.match(r"(\d+\. )?", link)[0] for link in links] == numbers
+
+
+def test_each_row_and_square_of_the_scorecard_leads_to_its_exhibit(read):
+    page = read("book/scorecard")
+    rows = len((ROOT / "book" / "scorecard.csv").read_text(encoding="utf-8").splitlines()) - 1
+    text = cache(lambda path: (HTML / "book" / path).read_text(encoding="utf-8"))
+    for selector in (".ll-score a", ".ll-squares a"):
+        links = page.locator(selector).evaluate_all("all => all.map(a => a.getAttribute('href'))")
+        assert len(set(links)) == rows
+        for path, anchor in (link.split("#") for link in links):
+            assert text(path).count(f'id="{anchor}"') == 1
+
+
+def test_a_lessons_terms_lead_to_the_glossary(read):
+    page = read(MODEL)
+    page.locator("article a.ll-term", has_text="Euler equation").click()
+    expect(page.locator(":target")).to_contain_text("Euler equation")
 
 
 def test_the_phone_menu_opens(read):
