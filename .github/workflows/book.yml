@@ -31,6 +31,8 @@ jobs:
         run: make install && .venv/bin/linelot fetch
       - name: Test and build
         run: LINELOT_DATA="$LINELOT_CACHE" bash .ci/run
+      - name: Add the slides and the PDF
+        run: make slides pdf && cp -r _build/slides _build/line-and-lot.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -42,7 +42,7 @@ def test_it_plays_by_touch_on_a_phone(tab, address):
     with tab.context.browser.new_context(**options) as phone:
         page = phone.new_page()
         page.goto(f"{address}/book/index.html")
-        board, game = page.locator(".ll-game"), Game(months=12)
+        board, game = page.locator(".ll-game"), Game(seed=3, months=12)
         while not game.finished:
             board.get_by_label("One fewer").tap()
             build = board.get_by_role("button", name="Build")
