@@ -87,6 +87,29 @@ ORDINARY = {
     "tsoukalas/08_replication": [{"draws": 2, "seed": 1}],
     "tsoukalas/09_problems": [{"student": "Student 1"}],
     "overview/02_answers": [{"level": -0.05, "plants": 1, "years": 15, "divisions": 12}],
+    "own_data/01_bring": [
+        {
+            "file": ["examples/blanchard.csv"],
+            "file_options": {"first": "2000"},
+            "fit_options": {"method": "fiml"},
+        },
+        {"model": "blp", "file": "examples/blp.csv"},
+        {
+            "model": "bray-mendelson",
+            "file": "examples/bray-mendelson.csv",
+            "fit_options": {"draws": 0, "placebos": 0},
+        },
+        {
+            "model": "tsoukalas",
+            "file": "examples/tsoukalas.csv",
+            "fit_options": {"draws": 19, "starts": 1, "progress": False},
+        },
+        {
+            "model": "copeland-hall",
+            "file": "examples/copeland-hall.csv",
+            "fit_options": {"free": ["gamma"]},
+        },
+    ],
 }
 
 REFUSED = {
@@ -131,4 +154,10 @@ REFUSED = {
     "tsoukalas/06_evidence": [({"draws": 5}, "at least 19")],
     "tsoukalas/07_verdict": [({"sensible_theta": -1}, "not negative")],
     "overview/02_answers": [({"years": 2}, "12 years")],
+    "own_data/01_bring": [
+        ({"model": "logit"}, "must be one of"),
+        ({"file": "missing.csv"}, "no file"),
+        ({"model": "blp"}, "No heading for"),
+        ({"file_options": {"colour": "red"}}, "may hold only"),
+    ],
 }
