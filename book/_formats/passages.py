@@ -25,6 +25,7 @@ _MARKDOWN.use(dollarmath_plugin, renderer=_for_mathjax)
 _LINK = re.compile(r"\[([^\[\]]*)\]\([^)\s]*\.(?:ipynb|md)[^)\s]*\)")
 _UNBREAKABLE = re.compile(r"\$.*?\$|`.*?`|\b(?:et al|vs|e\.g|i\.e|J\.D)\.", re.S)
 _CONNECTIVE = re.compile(r"^(?:So|But|And|Yet) (?!far|long|much|many|few)([a-z0-9])")
+_MATHS_AND_STOP = re.compile(r'<span class="math inline">[^<]*</span>[.,;:]')
 _SENTENCE_END = re.compile(r"""[.?!](?:\*\*|[*")])*\s+""")
 
 
@@ -39,7 +40,8 @@ class Passage:
     @property
     def html(self) -> str:
         is_block = self.kind in ("equation", "table")
-        return str((_MARKDOWN.render if is_block else _MARKDOWN.renderInline)(self.source))
+        html = (_MARKDOWN.render if is_block else _MARKDOWN.renderInline)(self.source)
+        return _MATHS_AND_STOP.sub(r'<span class="unbroken">\g<0></span>', html)
 
     def standing_alone(self) -> "Passage":
         """Without an opening word that ties it to the sentence before."""

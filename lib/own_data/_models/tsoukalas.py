@@ -16,6 +16,7 @@ from lib.tsoukalas import published
 class Tsoukalas(Model):
     summary = "the costs of input and output stocks"
     layout = Layout([[name] for name in tsoukalas.variables()], [], ["unit"], "quarter")
+    has_progress = True
     options: ClassVar = {
         "euler": {
             "choices": ["printed", "exact"],
