@@ -1,6 +1,7 @@
 """The paper's tables. Where it used Ward's data, our row stands below its printed ones."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -37,6 +38,26 @@ _STRIKES = ("1998-06", "1998-07")  # General Motors, at Flint
 _UNREADABLE = "Empty cells are not printed, or cannot be read in the scan."
 _RECOMPUTED = Basis.DERIVED, Basis.PRINTED
 _PAST = "'Past' is the sum over three lags."
+_GREEK = {"alpha": "α", "beta": "β", "lambda": "λ", "delta": "δ"}
+_LAGGED = ("inventory", "sales", "exports")
+_LABELS = {
+    **_GREEK,
+    **{f"{name}(-{lag})": f"{name}, lag {lag}" for name in _LAGGED for lag in (1, 2, 3)},
+    **{f"{name} t": f"{_GREEK.get(name, name)}, its t" for name in [*"abcd", *_GREEK, "trend"]},
+    **{f"rho={rho}": f"ρ = {float(rho):g}" for rho in ("0", ".7", ".8", ".9")},
+    "fiml": "full information",
+    "fiml (not converged)": "full information (not converged)",
+    "durbin-watson": "Durbin–Watson",
+    "ssr ratio": "ratio of squared residuals",
+}
+# The openings of a fit's warnings, and how a note words them.
+_DOUBTS = {
+    "d is within": "The estimate of d is within",
+    "b is weakly": "The discount factor b is weakly",
+    "Inventory's slopes": "The coefficients of the inventory equation",
+    "At these estimates the rule's discounted sum of sales does not converge.": "The decision rule "
+    "needs a discounted sum of future sales, which does not converge at these estimates.",
+}
 
 
 def _ours(sample: Sample) -> str:
@@ -57,7 +78,9 @@ def _beside(
     frame.loc[_ours(sample)] = row
     marked = pd.DataFrame(False, frame.index, frame.columns)
     marked.iloc[-1] = True
-    return Table(frame, title, (Basis.PRINTED, sample.basis), note, decimals or {}, marked)
+    return Table(
+        frame, title, (Basis.PRINTED, sample.basis), note, decimals or {}, marked, labels=_LABELS
+    )
 
 
 def _summed(coefficients: pd.Series) -> dict[str, float]:
@@ -76,11 +99,20 @@ def _fit(
     return estimate(sample.frame, method, b) if fits is None else fits[method, b]
 
 
+def _caveats(fit: Fit, which: str) -> str:
+    """A paragraph for the end of a note, if the fit has warnings."""
+    text = " ".join(fit.warnings)
+    for opening, words in _DOUBTS.items():
+        text = text.replace(opening, words)
+    return f"\nOur {which} needs care. {text}" if text else ""
+
+
 def _costs(number: int | str, fit: Fit, sample: Sample, title: str, note: str = "") -> Table:
     row = pd.concat([fit.params, fit.summary()["t"].add_suffix(" t")])
-    caveats = " ".join(["Our fit:", *fit.warnings]) if fit.warnings else ""
-    note = f"Columns ending in t are t statistics. {note} {caveats}"
-    return _beside(published.table(number), row, sample, title, " ".join(note.split()), {"d": 3})
+    note = f"Columns ending in t are t statistics. {note}".strip() + _caveats(
+        fit, "highlighted row"
+    )
+    return _beside(published.table(number), row, sample, title, note, {"d": 3})
 
 
 def table_1(sample: Sample) -> Table:
@@ -196,10 +228,11 @@ def table_8(sample: Sample, *, _fits: Fits | None = None) -> Table:
         "Ours, b = 0.98": both_methods(fixed),
     }
     title = "Table 8. Two steps against full-information maximum likelihood"
-    note = "Structural parameters, then the inventory equation that they imply."
-    if free["fiml"].warnings:
-        note = " ".join([note, "Our FIML with b free:", *free["fiml"].warnings])
-    return Table(pd.concat(parts, axis=1), title, (Basis.PRINTED, sample.basis), note)
+    note = "The structural parameters come first, and then the inventory equation that they imply."
+    note += _caveats(free["fiml"], "full-information column with b free")
+    return Table(
+        pd.concat(parts, axis=1), title, (Basis.PRINTED, sample.basis), note, labels=_LABELS
+    )
 
 
 def table_9(sample: Sample, *, _fits: Fits | None = None) -> Table:
@@ -220,7 +253,7 @@ def table_11() -> Table:
 
 def table_12() -> Table:
     title = "Table 12. Responses to a sales shock, by its persistence"
-    return Table.comparing(_comparisons.responses(12), title, _RECOMPUTED)
+    return replace(Table.comparing(_comparisons.responses(12), title, _RECOMPUTED), labels=_LABELS)
 
 
 def table_13(sample: Sample, *, _fits: Fits | None = None) -> Table:

@@ -103,5 +103,5 @@ def exhibit_10(
             axes.plot([0, 2], [0, 2], color=COLOURS["grey"], linewidth=1)
             axes.set(xlabel=f"True {symbol}", title=f"{months:,} months" if name == "alpha" else "")
         row[0].set_ylabel(f"Estimated {symbol}")
-    note = f"A dot is a firm. Estimates above {top:g} are drawn at {top:g}, in red."
+    note = f"A dot is a firm. Estimates above {top:g} are drawn at {top:g}, in orange."
     return Picture(figure, title, Basis.SIMULATED, note)

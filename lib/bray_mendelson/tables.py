@@ -22,6 +22,8 @@ __all__ = [
 ]
 
 _GREEK = {"alpha": "α", "beta": "β", "phi": "φ", "psi": "ψ", "difference ": "Δ"}
+_LABELS = _GREEK | {"phi right": "φ is right", "psi right": "ψ is right"}
+_LABELS |= {f"{name} sd": f"{name} standard deviation" for name in ("sales", "inventory")}
 _ERRORS = "Block-bootstrap standard errors are in brackets."
 
 
@@ -53,12 +55,15 @@ def _stacked(
         for mine, theirs in zip(ours, printed, strict=True)
     )
     note = f"{note} {_ERRORS}".strip() if errors.notna().any(axis=None) else note
-    return Table(frame, title, (basis, Basis.PRINTED), note, decimals, std_errors=errors)
+    return Table(
+        frame, title, (basis, Basis.PRINTED), note, decimals, std_errors=errors, labels=_LABELS
+    )
 
 
 def example() -> Table:
     title = "Section 6.1. Production variability, where that of demand is one"
-    return Table.comparing(_comparisons.example(), title, (Basis.DERIVED, Basis.PRINTED))
+    table = Table.comparing(_comparisons.example(), title, (Basis.DERIVED, Basis.PRINTED))
+    return replace(table, labels=_LABELS)
 
 
 def exhibit_3(panel: pd.DataFrame, basis: Basis) -> Table:
@@ -102,6 +107,6 @@ def exhibit_9(halves: dict[str, PanelFit], basis: Basis) -> Table:
 
 def hit_rates(experiment: pd.DataFrame) -> Table:
     title = "Appendix C. How often the lead times are right"
-    return Table.comparing(
-        _comparisons.hit_rates(experiment), title, (Basis.SIMULATED, Basis.PRINTED)
-    )
+    bases = Basis.SIMULATED, Basis.PRINTED
+    table = Table.comparing(_comparisons.hit_rates(experiment), title, bases)
+    return replace(table, labels=_LABELS)

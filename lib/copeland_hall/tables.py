@@ -1,5 +1,6 @@
 """The paper's tables, ours beside the printed ones."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
@@ -16,10 +17,26 @@ from lib.display import Table
 __all__ = ["operations", "searches", "table_6", "table_7", "table_8", "table_9", "table_10"]
 
 _BOTH = (Basis.PRINTED, Basis.SIMULATED)
-_KEY = (
-    "r is the interest rate, gamma the cost of materials, tau and psi the tax, rho and "
-    "sigma_omega the shock, upsilon the cost of a layoff, and w1 the wage."
-)
+_NAMES = {
+    "r": "interest rate",
+    "gamma": "cost of materials",
+    "tau": "size of the tax",
+    "psi": "curvature of the tax",
+    "rho": "persistence of the shock",
+    "sigma_omega": "size of the shock",
+    "upsilon": "cost of a layoff",
+    "w1": "wage",
+    "line_speed": "line speed",
+}
+_STARTS = {"from low": "from low guesses", "from high": "from high guesses"}
+# A search's warnings that list parameters, and how a note words them.
+_DOUBTS = {
+    r"At a bound, where errors do not apply: (.*)\.": "The estimate of {} is at a bound, where a "
+    "standard error does not apply.",
+    r"One step from the estimate of (.*), the model .*": "The model cannot be simulated one step "
+    "away from the estimate of {}.",
+    r"The moments do not identify (.*)\.": "The moments do not identify {}.",
+}
 _UNITS = {"gamma": ("gamma ÷ 1,000", 0.001), "sigma_omega": ("sigma_omega × 1,000", 1000.0)}
 
 
@@ -28,6 +45,14 @@ def _readable(frame: pd.DataFrame) -> pd.DataFrame:
     scales = pd.Series({name: scale for name, (_, scale) in _UNITS.items()})
     scaled = frame.mul(scales.reindex(frame.index, fill_value=1.0), axis=0)
     return scaled.rename({name: label for name, (label, _) in _UNITS.items()})
+
+
+def _in_words(sentence: str) -> str:
+    for pattern, words in _DOUBTS.items():
+        if found := re.fullmatch(pattern, sentence):
+            names = (f"the {_NAMES.get(name, name)}" for name in found[1].split(", "))
+            return words.format(" and of ".join(names) if "of {}" in words else " or ".join(names))
+    return sentence
 
 
 def table_6(by_age: pd.Series) -> Table:
@@ -49,21 +74,27 @@ def _searches(
     if first == "paper":
         errors[first] = printed["se"]
     sentences = {
-        start: [f"{sentence.rstrip('.')}." for sentence in text.split(". ") if sentence]
+        start: [_in_words(f"{each.rstrip('.')}.") for each in text.split(". ") if each]
         for start, text in labelled["warnings"].items()
     }
     shared = [
         s for s in next(iter(sentences.values())) if all(s in each for each in sentences.values())
     ]
     own = [
-        f"The search {start}: {s}"
+        f"In the search {_STARTS.get(start, start)}, {s[0].lower()}{s[1:]}"
         for start, each in sentences.items()
         for s in each
         if s not in shared
     ]
-    note = "\n".join([" ".join(["Standard errors in brackets.", _KEY, *shared]), *own])
+    key = "Standard errors are in brackets. Each of our searches is named by its starting point."
+    common = [" ".join(["These cautions apply to every search.", *shared])] if shared else []
+    note = "\n".join([key, *common, *own])
+    labels = {label: label.replace(name, _NAMES[name]) for name, (label, _) in _UNITS.items()}
+    labels |= _NAMES | _STARTS
     values = values.rename_axis(columns=None)
-    return Table(_readable(values), title, basis, note, 3, std_errors=_readable(errors))
+    return Table(
+        _readable(values), title, basis, note, 3, std_errors=_readable(errors), labels=labels
+    )
 
 
 def searches(runs: pd.DataFrame) -> Table:
@@ -95,7 +126,7 @@ def table_9(solutions: Mapping[str, Solution]) -> Table:
         fit, r_squared = shutdown_probit(simulate(solution))
         values[name], errors[name] = pd.Series({**fit.params, "R²": r_squared}), fit.std_errors
         if not fit.converged:
-            notes.append(f"NOT CONVERGED: {name}.")
+            notes.append(f"The probit for “{name}” did not converge, so do not rely on it.")
     return Table(
         values, "Table 9. The probit for a shutdown", _BOTH, " ".join(notes), std_errors=errors
     )

@@ -3,7 +3,6 @@
 from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from html import escape
 
 import pandas as pd
@@ -55,6 +54,16 @@ def _label(label: object) -> str:
     return f'<span class="ll-long">{text}</span>' if len(text) > 24 else text
 
 
+def _is_words(values: pd.Series) -> bool:
+    """Numbers that were formatted as text are not words."""
+    filled = [value for value in values.dropna() if value != ""]
+    return bool(filled) and all(isinstance(value, str) and value[0].isalpha() for value in filled)
+
+
+def _words(html: str) -> str:
+    return f'<span class="ll-words">{html}</span>'
+
+
 def _framed(title: str, basis: Bases, body: str, note: str) -> str:
     footer = f'<p class="ll-note">{escape(note)}</p>' if note else ""
     return f'<div class="ll-exhibit tex2jax_ignore">{heading(title, basis)}{body}{footer}</div>'
@@ -72,6 +81,8 @@ class Table:
         decimals: for every column, or by column label (2 for those left out).
         marked: True for the cells to highlight.
         std_errors: shown in brackets after the cells that have one; labelled as `frame` is.
+        labels: what a page shows in place of these labels of rows, columns and axes. The frame,
+            the plain text and the files keep their own.
     """
 
     frame: pd.DataFrame
@@ -81,6 +92,8 @@ class Table:
     decimals: int | Mapping[object, int] = 2
     marked: pd.DataFrame | None = None
     std_errors: pd.DataFrame | None = None
+    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    _row_decimals: Mapping[str, int] = field(default_factory=dict, kw_only=True)  # over `decimals`
     _comparison: Comparison | None = field(default=None, kw_only=True)  # for the table's score
 
     @classmethod
@@ -120,7 +133,10 @@ class Table:
             return str(value)
 
         def column(values: pd.Series) -> pd.Series:
-            return values.map(partial(cell, digits=self._digits(values.name)))
+            digits = [
+                self._row_decimals.get(row, self._digits(values.name)) for row in values.index
+            ]
+            return pd.Series(map(cell, values, digits), values.index, dtype=object)
 
         def cells(frame: pd.DataFrame) -> pd.DataFrame:
             return frame.astype(object).apply(column)
@@ -140,9 +156,16 @@ class Table:
         if self.marked is not None:
             cells = cells.mask(self.marked, "<mark>" + cells + "</mark>")
         for axis in (0, 1):
-            names = [name and escape(str(name)) for name in cells.axes[axis].names]
-            cells = cells.rename(_label, axis=axis)
+            names = [n and escape(str(self.labels.get(n, n))) for n in cells.axes[axis].names]
+            cells = cells.rename(lambda label: _label(self.labels.get(label, label)), axis=axis)
             cells = cells.rename_axis(names, axis=axis)
+        for place, (_, values) in enumerate(self.frame.items()):
+            if _is_words(values):
+                cells.isetitem(place, cells.iloc[:, place].map(_words))
+                if cells.columns.nlevels == 1:
+                    cells = cells.rename(
+                        columns={cells.columns[place]: _words(cells.columns[place])}
+                    )
         if cells.columns.names == [None] and cells.index.nlevels == 1:  # saves a header row
             cells = cells.rename_axis(index=None, columns=cells.index.name)
         body = f'<div class="ll-scroll" tabindex="0">{cells.to_html(escape=False, border=0)}</div>'
@@ -158,7 +181,7 @@ class Table:
         return inert_csv(frame.assign(basis="; ".join(bases(self.basis))).reset_index())
 
     def to_latex(self) -> str:
-        """As it is displayed, with the basis of the numbers in the caption."""
+        """As it is in plain text, with the basis of the numbers in the caption."""
         return _latex.table(self._text(), _plain_heading(self.title, self.basis), self.note)
 
 

@@ -21,8 +21,9 @@ def load_sample() -> Sample:
         )
         return Sample(invented_cars(), Basis.SIMULATED, description, problem=str(error))
     description = (
-        f"{len(products):,} car models by country and year, {products['year'].min()} to "
-        f"{products['year'].max()}. Compiled by Goldberg, Verboven and Brenkers."
+        f"{len(products):,} rows, one for each car model, country and year, "
+        f"{products['year'].min()} to {products['year'].max()}. "
+        "Compiled by Goldberg, Verboven and Brenkers."
     )
     return Sample(products, Basis.PAPER, description)
 

@@ -10,7 +10,7 @@ from lib.data import Sample
 from lib.display import Table
 from lib.methods import blp
 from lib.noton import _comparisons, _home_bias, published
-from lib.noton._tables import numbered_title, recomputed
+from lib.noton._tables import LABELS, numbered_title, recomputed
 
 __all__ = ["brands", "estimates", "fact", "home_bias_value", "prediction"]
 
@@ -61,7 +61,8 @@ def estimates(
     """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under each set of `instruments`."""
     title, printed = numbered_title(number, _ESTIMATES), published.table(number)
     made = _fits or _comparisons.Fits(sample.frame)
-    values, errors, troubles = {}, {}, []
+    values, errors = {}, {}
+    troubles: dict[str, list[str]] = {}
     for column in (
         [columns] if isinstance(columns, str) else columns or _comparisons.COLUMNS[number]
     ):
@@ -74,30 +75,31 @@ def estimates(
             )
             values[column, label] = pd.concat([_comparisons.unsigned(fit.params), objective])
             errors[column, label] = fit.std_errors
-            if found := _troubles(fit):
-                troubles.append(f"{column}, {label}: {', '.join(found)}.")
+            for trouble in _troubles(fit):
+                troubles.setdefault(trouble, []).append(f"“{column}” ({label})")
     frame = (
         pd.DataFrame(values)
         .reindex(printed.index.union(["objective"], sort=False))
         .dropna(how="all")
     )
-    note = " ".join(
-        [
-            "Standard errors in brackets. Our columns are named by their instruments; objectives "
-            "are comparable only under the same instruments.",
-            *troubles,
-        ]
-    )
-    return Table(frame, title, (Basis.PRINTED, sample.basis), note, std_errors=pd.DataFrame(errors))
+    notes = [
+        "Standard errors are in brackets. Our columns are named by their instruments, and "
+        "objectives are comparable only under the same instruments.",
+        *(f"In our fit of {' and of '.join(where)}, {text}." for text, where in troubles.items()),
+    ]
+    bases, note = (Basis.PRINTED, sample.basis), "\n".join(notes)
+    return Table(frame, title, bases, note, std_errors=pd.DataFrame(errors), labels=LABELS)
 
 
 def _troubles(fit: blp.Fit) -> list[str]:
     ends = fit.starts["objective"][fit.starts["converged"]]
     found = {
-        "NOT CONVERGED": not fit.converged,
-        "weak instruments": bool(fit.weakly_instrumented),
-        "several local minima": ends.max() > ends.min() + 0.01,
-        "no error for a sigma of zero": fit.std_errors.isna().any(),
+        "the search did not converge, so the estimates should not be relied on": not fit.converged,
+        "the instruments are weak (a conditional F is below 10), so the estimates may be biased "
+        "and their standard errors too small": bool(fit.weakly_instrumented),
+        "searches from different starts ended at different local minima. We show the lowest, "
+        "and a lower one may exist": ends.max() > ends.min() + 0.01,
+        "a σ is estimated at zero, where it has no standard error": fit.std_errors.isna().any(),
     }
     return [text for text, present in found.items() if present]
 

@@ -45,7 +45,9 @@ def history(sample: Sample) -> Picture:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
     prices.set_xlabel("Year")
     prices.locator_params("x", integer=True)
-    return Picture(figure, "Stocks, sales and real input prices", sample.basis)
+    country = sample.description.partition(" manufacturing, ")[0]  # a stand-in names none
+    where = f" in {country} manufacturing" if country in ("UK", "US") else ""
+    return Picture(figure, f"Stocks, sales and real input prices{where}", sample.basis)
 
 
 def chart_1() -> Picture:

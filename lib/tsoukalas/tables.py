@@ -1,5 +1,6 @@
 """The paper's tables, with ours beside its printed numbers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 
@@ -30,6 +31,35 @@ __all__ = [
 _WINDOWS = [("UK 2014", "2003"), ("UK 2014", "2014"), ("UK 2023", "2014"), ("UK 2023", "2023")]
 _TRENDS = ["trend", "theta_m", "theta_n"]
 _LATER_RECESSIONS = ["2008Q1-2009Q2", "2019Q4-2020Q2"]
+_STOCKS = ("input", "output")
+_LABELS = {
+    "alpha": "α (output target)",
+    "theta": "θ (input target)",
+    "theta_m": "trend in the input target",
+    "theta_n": "trend in the output target",
+    "gamma": "γ (labour)",
+    "gamma4": "γ₄ (the wage)",
+    "delta": "δ (output gap)",
+    "tau": "τ (input gap)",
+    "varphi": "φ (adjustment)",
+    "phi": "\N{GREEK PHI SYMBOL} (deliveries)",
+    "slope": "slope of marginal cost",
+    "materials_price": "materials price",
+    "p of Q(12)": "p-value of Q(12)",
+    **{f"Q(12) {stock}": f"Q(12), {stock} stocks" for stock in _STOCKS},
+    **{f"{t} {s}": f"{t} test, {s} stocks" for t in ("trace", "eigenvalue") for s in _STOCKS},
+}
+_LABELS |= {f"100 × {name}": f"100 × {_LABELS[name]}" for name in ("theta_m", "theta_n")}
+_DIGITS = {"log likelihood": 0, "likelihood ratio": 1}
+_DIGITS |= dict.fromkeys(["R²", "Q(12)", "Q(12) input", "Q(12) output"], 2)
+# A fit's warnings, and how a note words them.
+_DOUBTS = {
+    r"At a bound of the search.*: (.*)\.": r"The search stopped at a bound for \1, and an estimate "
+    "at a bound has no standard error.",
+    r"Weakly identified.*: (.*)\.": r"The data say little about \1, where the standard error "
+    "exceeds the estimate.",
+    r"(Only .* reached this maximum)\.": r"\1, so a higher one may exist.",
+}
 
 
 def _windows(changes: Sample) -> dict[str, pd.DataFrame]:
@@ -83,7 +113,10 @@ def _beside(
         cells.loc[cells.index.intersection(_TRENDS)] *= 100
         cells.rename(index={name: f"100 × {name}" for name in _TRENDS}, inplace=True)
     note = f"Standard errors are in brackets. {note}".strip()
-    return Table(frame, title, (Basis.PRINTED, basis), note, 3, std_errors=std_errors)
+    bases = Basis.PRINTED, basis
+    return Table(
+        frame, title, bases, note, 3, None, std_errors, labels=_LABELS, _row_decimals=_DIGITS
+    )
 
 
 def table_d(sample: Sample) -> Table:
@@ -105,16 +138,24 @@ def _column(fit: Fit) -> tuple[pd.Series, pd.Series]:
     return pd.Series({**fit.params, **extra}), pd.Series({**fit.std_errors, "slope": error})
 
 
+def _in_words(warning: str) -> str:
+    for pattern, words in _DOUBTS.items():
+        if found := re.fullmatch(pattern, warning):
+            *rest, last = (_LABELS.get(name, name) for name in found[1].split(", "))
+            return words.replace(r"\1", f"{', '.join(rest)} and {last}" if rest else last)
+    return warning
+
+
 def _estimates(fits: Mapping[str, Fit], letter: str, title: str, basis: Basis) -> Table:
     equations = " and ".join(sorted({fit.euler for fit in fits.values()}))
     notes = [
-        f"Ours fit the {equations} equations. The standard errors flatter in a short sample.",
-        "The likelihoods are of different samples, and cannot be compared.",
+        f"Ours fit the {equations} equations. In a short sample the standard errors overstate "
+        "the precision. The likelihoods are of different samples, and cannot be compared."
     ]
     for name, fit in fits.items():
-        doubts = [] if fit.converged else ["Not converged."]
-        doubts += [warning for warning in fit.warnings if warning != PRINTED_WARNING]
-        notes += [f"Our {name} model: {' '.join(doubts)}"] if doubts else []
+        doubts = [] if fit.converged else ["The search did not converge."]
+        doubts += [_in_words(warning) for warning in fit.warnings if warning != PRINTED_WARNING]
+        notes += [f"Our “{name}” column needs care. {' '.join(doubts)}"] if doubts else []
     columns = {name: _column(fit) for name, fit in fits.items()}
     return _beside(columns, letter, title, basis, "\n".join(notes))
 
@@ -129,9 +170,9 @@ def table_g(sample: Sample) -> Table:
     frame = published.table("G").rename(columns={"statistic": "paper"}).join(ours)
     frame["rejects"] = frame["rejects"].map({True: "yes", False: "no"})
     note = "The null is a unit root, or no cointegration. The last two columns are ours, at 5%."
-    return Table(
-        frame, "Table G. Unit roots and cointegration", (Basis.PRINTED, sample.basis), note
-    )
+    tests = {row: row.replace("ADF", "ADF test,").replace("_", " ") for row in frame.index}
+    title = "Table G. Unit roots and cointegration"
+    return Table(frame, title, (Basis.PRINTED, sample.basis), note, labels=tests | _LABELS)
 
 
 def table_h(fit: Fit, basis: Basis) -> Table:
@@ -169,6 +210,5 @@ def recovery(experiment: pd.DataFrame, truth: Costs) -> Table:
     draws = experiment.index.get_level_values("draw").nunique()
     note = f"Medians of {draws} draws. In brackets, the median distance from the truth."
     errors = medians((experiment[COSTS] - true).abs())
-    return Table(
-        frame, "Four estimators, where the model is true", Basis.SIMULATED, note, std_errors=errors
-    )
+    title = "Four estimators, where the model is true"
+    return Table(frame, title, Basis.SIMULATED, note, std_errors=errors, labels=_LABELS)

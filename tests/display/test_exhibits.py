@@ -78,3 +78,25 @@ def test_an_unbounded_interval_is_drawn_with_an_arrow_at_the_edge():
     draw_intervals(axes, ends, [1, 3, 2])
     (arrow,) = (line for line in axes.lines if line.get_marker() in "<>")
     assert arrow.get_xydata().tolist() == [[axes.get_xlim()[1], 1]] and axes.get_xlim()[1] > 3
+
+
+def test_readable_labels_change_the_page_and_nothing_else():
+    frame = pd.DataFrame({"w1": [1.0]}, pd.Index(["gamma4"], name="term"))
+    labels = {"w1": "the wage", "gamma4": "<labour>", "term": "cost"}
+    plain, labelled = Table(frame, "T", Basis.REAL), Table(frame, "T", Basis.REAL, labels=labels)
+    page = labelled._repr_html_()
+    assert all(f"<th>{text}</th>" in page for text in ("the wage", "&lt;labour&gt;", "cost"))
+    assert (labelled.to_csv(), repr(labelled)) == (plain.to_csv(), repr(plain))
+
+
+def test_words_are_set_apart_from_numbers_even_those_written_as_text():
+    frame = pd.DataFrame({"brands": ["Fiat, Lancia", None], "share": ["12%", "3%"], "n": [1, 2]})
+    page = Table(frame, "T", Basis.REAL)._repr_html_()
+    assert all(f'"ll-words">{text}<' in page for text in ("brands", "Fiat, Lancia"))
+    assert "<td>12%</td>" in page and "<td>1</td>" in page
+
+
+def test_a_row_may_have_fewer_decimals_than_its_column():
+    frame = pd.DataFrame({"x": [0.5, 2303.0]}, ["a", "b"])
+    page = Table(frame, "T", Basis.REAL, decimals=3, _row_decimals={"b": 0})._repr_html_()
+    assert "<td>0.500</td>" in page and "<td>2,303</td>" in page

@@ -1,5 +1,6 @@
 """The tables of the second essay, ours beside the printed ones."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from lib._basis import Basis
 from lib.display import Table
 from lib.noton import published
-from lib.noton._tables import numbered_title, recomputed
+from lib.noton._tables import LABELS, numbered_title, recomputed
 from lib.noton.supply import _comparisons
 from lib.noton.supply._costs import CostEstimates
 from lib.noton.supply._game import Game
@@ -63,6 +64,7 @@ def first_stage(number: str, game: Game) -> Table:
         table,
         frame=table.frame[kept],
         marked=table.marked[kept] if table.marked is not None else None,
+        labels=LABELS,
     )
 
 
@@ -89,11 +91,19 @@ def aggregation(economy: Economy) -> Table:
 def second_stage(number: str, costs: CostEstimates, economy: Economy) -> Table:
     """One of Tables 2.10 to 2.13, or with the ``"log"`` cost's estimates G.1 to G.4."""
     title = numbered_title(number, _SECOND)
+    too_few = r"Too few models: (\d+), and (\d+) are needed"
+    in_words = r"They have only \1 models to simulate, and the estimator needs \2"
     notes = [
-        f"{producer} makers are left out. {reason}" for producer, reason in costs.skipped.items()
+        f"{producer} makers are left out. {re.sub(too_few, in_words, reason)}"
+        for producer, reason in costs.skipped.items()
     ]
-    notes += [f"Not converged: {name}." for name, fit in costs.fits.items() if not fit.converged]
+    notes += [
+        f"The search for the {name} makers did not converge, so their rows should not be relied on."
+        for name, fit in costs.fits.items()
+        if not fit.converged
+    ]
     if number in ("2.13", "G.4"):
-        notes.append(f"{costs.markups()['dropped'].sum()} markups beyond ±100% are dropped.")
+        notes.append(f"We drop {costs.markups()['dropped'].sum()} markups beyond ±100%.")
     bases = economy.basis, economy.macro_basis, Basis.PRINTED
-    return Table.comparing(_comparisons.second_stage(number, costs), title, bases, " ".join(notes))
+    table = Table.comparing(_comparisons.second_stage(number, costs), title, bases, " ".join(notes))
+    return replace(table, labels=LABELS)
