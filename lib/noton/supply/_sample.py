@@ -53,9 +53,9 @@ def load_sample() -> Economy:
     except DataUnavailableError as error:
         return _stand_in(str(error))
     description = (
-        f"{len(cars):,} car models by country and year, compiled by Goldberg, Verboven and "
-        "Brenkers. Exchange rates are the Federal Reserve's. Wages are not the paper's: they are "
-        "Jordà, Schularick and Taylor's, for the whole economy."
+        f"{len(cars):,} rows, one for each car model, country and year, compiled by Goldberg, "
+        "Verboven and Brenkers. Exchange rates are the Federal Reserve's. Wages are not the "
+        "paper's: they are Jordà, Schularick and Taylor's, for the whole economy."
     )
     return Economy(cars, Basis.PAPER, description, rates=rates, wages=pay)
 
