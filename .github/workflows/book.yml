@@ -32,7 +32,7 @@ jobs:
       - name: Test and build
         run: LINELOT_DATA="$LINELOT_CACHE" bash .ci/run
       - name: Add the slides and the PDF
-        run: make slides pdf && cp -r _build/slides _build/line-and-lot.pdf _build/html
+        run: cp -r _build/slides _build/line-and-lot.pdf _build/html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -94,7 +94,7 @@ def _numbers(document: PdfReader, pages: list[Page]) -> dict[str, int]:
 
 
 def _with_bookmarks(document: PdfReader, pages: list[Page]) -> PdfWriter:
-    writer, numbers, parts = PdfWriter(clone_from=document), _numbers(document, pages), {}
+    writer, numbers, parts = PdfWriter(document, incremental=True), _numbers(document, pages), {}
     for page in pages:
         sheet = numbers[page.place]
         if page.part and page.part not in parts:
