@@ -68,8 +68,8 @@
   }
 
   function verdict(yours, rule) {
-    const gap = yours.cost - rule.cost;
-    const luck = gap < -0.5 ? " The rule is best on average, so that was luck or foresight." : "";
+    const gap = Math.round(yours.cost) - Math.round(rule.cost);
+    const luck = gap < 0 ? " The rule is best on average, so that was luck or foresight." : "";
     return (
       `You paid $${whole(yours.cost)}, which includes $${whole(yours.handover)} for what you left ` +
       `to your successor. On the same sales the optimal rule paid $${whole(rule.cost)}, so you ` +

@@ -55,8 +55,8 @@ def _news(game: Game) -> str:
 
 def _verdict(game: Game) -> str:
     yours, best = game.score(), game.optimal().score()
-    gap = yours["cost"] - best["cost"]
-    luck = " The rule is best on average, so that was luck or foresight." if gap < -0.5 else ""
+    gap = round(yours["cost"]) - round(best["cost"])
+    luck = " The rule is best on average, so that was luck or foresight." if gap < 0 else ""
     verb = "amplified" if yours["ratio"] > 1 + 1e-9 else "did not amplify"
     return (
         f"You paid ${yours['cost']:,.0f}, which includes ${yours['handover']:,.0f} for what you "
@@ -97,7 +97,7 @@ class _Board:
         if isinstance(firm, Plant):
             for cars, plan in firm.plans.items():
                 label = f"{plan}: {cars:,.0f} cars, ${firm.wages[cars] / 1e6:.1f}m"
-                self._buttons[cars] = ipywidgets.Button(description=label, layout={"width": "23em"})
+                self._buttons[cars] = ipywidgets.Button(description=label, layout={"width": "25em"})
                 self._buttons[cars].on_click(partial(self._build, cars))
             controls = list(self._buttons.values())
         else:
