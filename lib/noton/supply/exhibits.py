@@ -109,7 +109,8 @@ def _first_stage(game: Game) -> Iterator[Exhibit]:
     sample = game.economy
     for number, note in _FIRST.items():
         table = tables.first_stage(number, game)
-        note = f"{note} The largest gap is {comparison_of(table).largest_gap:.2f}."
+        if number != "2.8":  # an analogue's row has no column for its gap
+            note = f"{note} The largest gap is {comparison_of(table).largest_gap:.2f}."
         yield _scored(number, table, sample.basis if number == "2.8" else sample.macro_basis, note)
     bases = sample.basis, sample.macro_basis
     yield Exhibit(
