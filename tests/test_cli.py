@@ -33,7 +33,7 @@ def test_replicate_updates_its_own_rows_of_the_books_scorecard(real_sample, chec
     rows = {row["exhibit"]: row for row in json.loads(capsys.readouterr().out)}
     assert rows["Table 12"]["cells"] == 80 and rows["Table 1"]["cells"] is None
     written = (checkout.parents[1] / "replication" / "scorecard.csv").read_text()
-    assert checkout.read_text() == written + OTHER
+    assert checkout.read_text() == written + OTHER.replace("\n", ",\n")  # it has no kind
 
 
 @pytest.mark.slow
