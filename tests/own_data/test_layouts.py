@@ -201,6 +201,11 @@ def test_any_table_is_read_back(read, layout, table, saved_as, titled):
     assert not reading.doubts
 
 
+def test_a_census_file_may_start_in_december(read):
+    table = KNOWN["2003-12":]
+    assert_same(read(as_csv(census(table)[0])).frame, table)
+
+
 @reuses_the_folder
 @given(tables(), st.integers(0, 9), st.integers(1, 9), st.booleans())
 def test_series_in_two_files_or_sheets_are_joined_on_their_common_dates(

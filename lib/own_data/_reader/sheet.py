@@ -87,8 +87,9 @@ class Sheet:
             if any(map(dates.is_year, row[1:])) and all(map(dates.is_year, data)):
                 years = _carried(row, self.width)
         # The Census Bureau gives a code, a year and twelve months, with no headings at all.
-        first = next(iter(top.values()), [])
-        if self.width - 13 in self.year_columns and _has_data(first, 3):
+        first, year = next(iter(top.values()), []), self.width - 13
+        least = 2 if year >= 0 and dates.is_year(at(first, year)) else 3  # it may start in December
+        if year in self.year_columns and _has_data(first, least):
             return Across(0, dict(enumerate(dates.MONTHS, self.width - 12)), [])
         return None
 
