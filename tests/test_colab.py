@@ -59,7 +59,16 @@ def test_a_copy_without_the_address_asks_for_it():
 
 @pytest.mark.floors
 @pytest.mark.parametrize(
-    "name", ["own_data/01_bring", "noton/01_market", "blanchard/02_model", "overview/01_puzzle"]
+    "name",
+    [
+        "own_data/01_bring",
+        "noton/01_market",
+        "blanchard/02_model",
+        "overview/01_puzzle",
+        "overview/run_the_line",
+        "overview/02_answers",
+        "overview/03_chip_shortage",
+    ],
 )
 def test_a_notebook_runs_alone_in_an_empty_folder(name, branch, tmp_path_factory):
     outputs = run(branch / f"{name}.ipynb", STAND_IN, tmp_path_factory.mktemp("content"))
