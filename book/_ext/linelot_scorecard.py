@@ -15,6 +15,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
+from lib import Basis
 from lib.display._scores import anchor, label, score_html
 from lib.scorecard import KINDS
 
@@ -93,7 +94,7 @@ class _Glance(_FromAReplication):
 
 
 def _classes(row: dict[str, str]) -> str:
-    is_estimate = _MARKS[label(row)] == "E"
+    is_estimate = label(row) == KINDS[Basis.REAL]
     return f"ll-square ll-{'estimate' if is_estimate else row['status']}"
 
 

@@ -4,6 +4,7 @@ An outline gives each slide a heading and some quotations. The sentences and equ
 from the lesson, and the figures from its built page, so a deck says only what the book says.
 """
 
+import math
 import re
 import shutil
 import sys
@@ -60,10 +61,9 @@ def _slide(lesson: Lesson, heading: str, quotations: list[str]) -> Slide:
 def _closing_slides(lesson: Lesson) -> list[Slide]:
     """The lesson's last list, shared evenly between as few slides as will hold it."""
     points = lesson.points(_TAKE_AWAY)
-    for size in range(len(points), 0, -1):
-        count = -(-len(points) // size)
-        even = -(-len(points) // count)
-        groups = [points[start : start + even] for start in range(0, len(points), even)]
+    for count in range(1, len(points) + 1):
+        size = math.ceil(len(points) / count)
+        groups = [points[start : start + size] for start in range(0, len(points), size)]
         if size == 1 or max(map(_words, groups)) <= _MOST_WORDS:
             return [Slide(_TAKE_AWAY, group) for group in groups]
     return []
