@@ -18,7 +18,7 @@ endif
 
 BUILT := _build/html/.complete
 PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/* book/_ext/*.py book/_static/*)
-PAGES += $(wildcard notebooks/*/*.ipynb lib/display/assets/*) $(shell find lib -name '*.py')
+PAGES += $(wildcard notebooks/*/*.ipynb book/linelot/display/assets/*) $(shell find lib book/linelot -name '*.py')
 
 book: install
 	rm -f $(BUILT)

@@ -2,7 +2,7 @@ title: Line and Lot
 author: The Line and Lot contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, replication, lib, tests, "**.ipynb_checkpoints", .pytest_cache]
+exclude_patterns: [.venv, _build, build, replication, lib, book/linelot, tests, "**.ipynb_checkpoints", .pytest_cache]
 
 execute:
   execute_notebooks: force # a cache would not notice a change in lib/
@@ -30,7 +30,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_ipywidgets_js: {}
-    html_static_path: [book/_static, lib/display/assets]
+    html_static_path: [book/_static, book/linelot/display/assets]
     html_css_files: [linelot.css, book.css]
     html_js_files: [linelot.js, game.js, book.js]
     html_favicon: book/_static/favicon.svg

@@ -88,9 +88,8 @@ def _install_packages() -> bool:
 def _compile() -> None:
     """To bytecode, on every core, and without the packages' own tests."""
     options = ["-qq", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]"]
-    subprocess.call(
-        [str(PYTHON), "-W", "ignore", "-m", "compileall", *options, ".venv", "lib"], cwd=ROOT
-    )
+    folders = [".venv", "lib", "book/linelot"]
+    subprocess.call([str(PYTHON), "-W", "ignore", "-m", "compileall", *options, *folders], cwd=ROOT)
 
 
 def main() -> None:

@@ -6,11 +6,11 @@ from unittest.mock import Mock
 import pandas as pd
 import pytest
 
-from lib import cli
-from lib._chapters import chapter_exhibits
-from lib._exhibit import Effort, Exhibit, all_files
 from lib.blanchard import _estimation
-from lib.scorecard import Score
+from linelot import cli
+from linelot._chapters import chapter_exhibits
+from linelot._exhibit import Effort, Exhibit, all_files
+from linelot.scorecard import Score
 
 OLD = "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note\n"
 OTHER = "other,Table 1,matches,the paper's data,4,4,0.001,Kept.\n"
@@ -23,7 +23,7 @@ def checkout(tmp_path, monkeypatch):
     path.write_text(f"{OLD}blanchard,Table 99,analogue,simulated,,,,Stale.\n{OTHER}")
     monkeypatch.chdir(tmp_path)
     # No row depends on the experiment's size, and `test_installed` runs it whole.
-    monkeypatch.setattr("lib.blanchard.exhibits._DRAWS", 4)
+    monkeypatch.setattr("linelot.blanchard.exhibits._DRAWS", 4)
     return path
 
 

@@ -10,7 +10,7 @@ from nbclient.exceptions import CellExecutionError
 from packaging.requirements import Requirement
 from packaging.version import Version
 
-from lib import cli
+from linelot import cli
 from tests.conftest import ROOT
 from tests.notebooks import NOTEBOOKS, cells, html_of, name_of, run
 

@@ -8,8 +8,8 @@ from scipy.linalg import solve_discrete_are
 from scipy.stats import norm
 
 from lib import blanchard
-from lib.game import Game, play, pool
-from lib.game._firms import FIRMS, State
+from linelot.game import Game, play, pool
+from linelot.game._firms import FIRMS, State
 from tests.notebooks import definitions
 
 SMOOTH, PLANT = FIRMS["smooth"], FIRMS["plant"]

@@ -9,7 +9,7 @@ import zipfile
 import nbformat
 import pytest
 
-from lib import cli
+from linelot import cli
 from tests.conftest import ROOT
 from tests.notebooks import NOTEBOOKS, run
 
@@ -33,7 +33,11 @@ def site(tmp_path, monkeypatch):
 
 @pytest.fixture
 def linelot(site, tmp_path):
-    code = f"import sys, lib.cli; assert {str(site)!r} in lib.__file__; sys.exit(lib.cli.main())"
+    code = f"""
+import sys, lib, linelot.cli
+assert {str(site)!r} in lib.__file__ and {str(site)!r} in linelot.__file__
+sys.exit(linelot.cli.main())
+"""
     return lambda *arguments: python(code, *arguments, folder=tmp_path)
 
 
@@ -84,6 +88,6 @@ def test_a_folder_named_lib_does_not_hide_the_package(tmp_path):
 
 def test_output_survives_the_encoding_of_windows(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
-    code = "import sys, lib.cli; sys.exit(lib.cli.main())"
+    code = "import sys, linelot.cli; sys.exit(linelot.cli.main())"
     text = python(code, "fit", "blanchard", EXAMPLE, folder=tmp_path).decode("cp1252")
     assert "chi" in text and "\\u" not in text

@@ -1,31 +1,55 @@
-"""Imports run one way, and the numerical code stays free of the display."""
+"""Imports run one way, `lib` stays small and quick to import, and it draws nothing."""
 
-import re
+import ast
+import io
 import subprocess
 import sys
+import tokenize
 
 import pytest
 
-from lib._chapters import CHAPTERS
+from linelot._chapters import CHAPTERS
 from tests.conftest import ROOT
 
 PAPERS = [chapter.replace("-", "_") for chapter in CHAPTERS]
+SOURCES = sorted((ROOT / "lib").rglob("*.py"))
+DISPLAY = ["linelot", "matplotlib", "IPython", "ipywidgets", "PIL"]
 FORBIDDEN = {
-    "methods": {*PAPERS, "data", "display", "own_data", "game", "cli"},
-    "data": {*PAPERS, "display", "game", "cli"},
-    "display": {*PAPERS, "data", "game", "cli"},
-    **{paper: {*PAPERS, "own_data", "game", "cli"} - {paper} for paper in PAPERS},
+    "methods": {*PAPERS, "data"},
+    "data": set(PAPERS),
+    **{paper: set(PAPERS) - {paper} for paper in PAPERS},
 }
+
+
+def imports(paths):
+    """Every dotted name that the files import, at any depth of their code."""
+    names = set()
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {each.name for each in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                names |= {f"{node.module}.{each.name}" for each in node.names}
+    assert names
+    return names
+
+
+def within(names, packages):
+    return {name for name in names for each in packages if f"{name}.".startswith(f"{each}.")}
+
+
+def test_lib_never_imports_the_course_or_a_display_library():
+    assert within(imports(SOURCES), DISPLAY) == set()
+
+
+def test_nothing_of_ours_uses_a_path_that_has_moved():
+    from lib._moved import MOVED
+
+    assert within(imports([*SOURCES, *(ROOT / "book").rglob("*.py")]), MOVED) == set()
 
 
 @pytest.mark.parametrize("package", FORBIDDEN)
 def test_imports_run_one_way(package):
-    text = "\n".join(p.read_text(encoding="utf-8") for p in (ROOT / "lib" / package).rglob("*.py"))
-    imported = set(re.findall(r"^\s*(?:from lib\.|import lib\.|from lib import )(\w+)", text, re.M))
-    assert imported and not imported & FORBIDDEN[package]
-
-
-@pytest.mark.parametrize("package", ["methods", *PAPERS])
-def test_estimators_load_no_display_library(package):
-    code = f"import sys, lib.{package}; print({{'matplotlib', 'ipywidgets'}} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    found = imports((ROOT / "lib" / package).rglob("*.py"))
+    assert within(found, [f"lib.{name}" for name in FORBIDDEN[package]]) == set()

@@ -20,7 +20,7 @@ REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12
 LOADS_DATA = r"load_\w*sample"
 # One run then makes both forms of each slider: the book's frames, and the live widget.
 ALSO_LIVE = """
-from lib.display._sliders import _Explorer
+from linelot.display._sliders import _Explorer
 
 def both(self, view, page=_Explorer._page):
     self._widget(view)

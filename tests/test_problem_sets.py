@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import cli
-from lib._notebooks import problem_sets
-from lib.problems import expect, mark, personal_seed
+from linelot import cli
+from linelot._notebooks import problem_sets
+from linelot.problems import expect, mark, personal_seed
 from tests.conftest import ROOT
 
 each_set = pytest.mark.parametrize("chapter", problem_sets())
@@ -104,7 +104,7 @@ def test_each_fault_costs_its_own_marks_and_no_others(tmp_path):
 def test_a_marking_that_outlasts_its_limit_is_stopped_with_its_children(tmp_path):
     import psutil
 
-    from lib import _grading
+    from linelot import _grading
 
     stuck = (
         "import pathlib, subprocess, sys\n"
@@ -133,7 +133,7 @@ def test_grading_refuses_what_it_cannot_do_and_overwrites_nothing(tmp_path, caps
     assert "no notebook" in refusal(tmp_path, new)
     assert "not a folder" in refusal(mine, new)
     assert "no folder" in refusal(tmp_path, tmp_path / "absent" / "new.csv")
-    monkeypatch.delitem(sys.modules, "lib._grading")
+    monkeypatch.delitem(sys.modules, "linelot._grading")
     monkeypatch.setitem(sys.modules, "nbgrader.api", None)
     assert "linelot[grading]" in refusal(tmp_path, new)
 
@@ -165,7 +165,7 @@ def test_a_right_answer_gets_its_points_whatever_it_prints(capsys):
 
 
 def test_a_hint_points_back_to_an_earlier_answer_only_while_that_is_wrong(monkeypatch):
-    monkeypatch.setattr("lib.problems._passed", {})
+    monkeypatch.setattr("linelot.problems._passed", {})
     answers = [0, 0]
 
     def first():

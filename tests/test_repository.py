@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from lib._repository import repository_address
+from linelot._repository import repository_address
 
 
 @pytest.fixture

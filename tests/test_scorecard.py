@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import Basis, scorecard
-from lib._chapters import CHAPTERS, chapter_exhibits
-from lib._replicate import update_scorecard
-from lib.scorecard import Comparison, Score, Status
+from lib import Basis
+from linelot import scorecard
+from linelot._chapters import CHAPTERS, chapter_exhibits
+from linelot._replicate import update_scorecard
+from linelot.scorecard import Comparison, Score, Status
 from tests.conftest import ROOT
 
 PRINTED = pd.DataFrame({"x": [0.10, 0.20, np.nan]})

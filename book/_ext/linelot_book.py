@@ -7,8 +7,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from lib._chapters import CHAPTERS
 from lib.data import SOURCES
+from linelot._chapters import CHAPTERS
 
 
 def _raw(html: str) -> nodes.raw:

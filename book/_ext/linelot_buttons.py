@@ -5,7 +5,7 @@ from pathlib import Path
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from lib._repository import repository_address
+from linelot._repository import repository_address
 
 _FIRST_NOTEBOOK = "notebooks/overview/run_the_line.ipynb"
 # Colab opens a notebook without its repository, so it needs copies that know the address.

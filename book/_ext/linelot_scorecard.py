@@ -16,8 +16,8 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from lib import Basis
-from lib.display._scores import anchor, label, score_html
-from lib.scorecard import KINDS
+from linelot.display._scores import anchor, label, score_html
+from linelot.scorecard import KINDS
 
 # In the order of how much each says about the paper. The marks help where colours cannot be seen.
 _MARKS = {"matches": "=", "close": "≈", "differs": "≠"}

@@ -11,7 +11,7 @@ from markdown_it.common.utils import escapeHtml
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from lib._chapters import CHAPTERS
+from linelot._chapters import CHAPTERS
 
 from . import ROOT
 

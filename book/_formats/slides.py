@@ -105,7 +105,7 @@ def _copy_assets(folder: Path) -> None:
         reveal / "dist" / "reveal.js",
         reveal / "dist" / "reveal.css",
         BUILT / "_static" / "mathjax" / "tex-svg-full.js",
-        *(ROOT / "lib" / "display" / "assets").iterdir(),
+        *(ROOT / "book" / "linelot" / "display" / "assets").iterdir(),
         HERE / "slides.css",
     ):
         shutil.copyfile(path, folder / path.name)

@@ -1,4 +1,4 @@
-// The smooth firm of lib/game, for readers with no kernel. The page holds its costs, its optimal
+// The smooth firm of book/linelot/game, for readers with no kernel. The page holds its costs, its optimal
 // rule and each seed's sales. The browser tests hold this file to the same results as lib's.
 (() => {
   "use strict";

@@ -3,10 +3,10 @@
 Read `_model.py` first, which goes from costs to the decision rule. Then `_problems.py` states what
 each estimator fits, and `_likelihood.py` makes the intervals and the test.
 
-Printed numbers are in `lib.blanchard.published`, and the chapter's tables and figures in
-`lib.blanchard.tables` and `lib.blanchard.figures`, which load matplotlib and so are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.blanchard`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.blanchard._estimation import discount_profile, discount_test, estimate
 from lib.blanchard._facts import (
     LinearFit,
@@ -59,3 +59,5 @@ __all__ = [
     "volatility_map",
     "volatility_ratio",
 ]
+
+load_submodules_on_demand(__name__)

@@ -3,9 +3,10 @@
 Read `_model` first. The estimator is `_forecasts` (steps 1 to 5), `_moments` (6 and 7, and the
 correction) and `_search` (8); `_placebo` is the test of smoothing.
 
-Printed numbers are in `published`. `tables` and `figures` load matplotlib, so are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.bray_mendelson`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.bray_mendelson._estimation import estimate, estimate_from_signals, extract_signals
 from lib.bray_mendelson._fit import Fit
 from lib.bray_mendelson._model import Firm, fading_news, frontier, optimal_irf
@@ -54,3 +55,5 @@ __all__ = [
     "simulate",
     "supplier_irf",
 ]
+
+load_submodules_on_demand(__name__)

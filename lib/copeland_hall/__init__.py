@@ -3,10 +3,10 @@
 Read `_contract` and `_curves` for the plant, `_solution` for its problem, and `_estimation` for
 indirect inference. `calibrated` gives the plant that the book uses.
 
-Printed numbers are in `lib.copeland_hall.published`, and the chapter's tables and figures in its
-`tables` and `figures`, which load matplotlib and so are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.copeland_hall`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.copeland_hall._auxiliary import moments
 from lib.copeland_hall._contract import HOLIDAYS, efficient_scale, labour_cost, schedules
 from lib.copeland_hall._curves import calibrated, demand_curves, trends
@@ -54,3 +54,5 @@ __all__ = [
     "stored_estimates",
     "trends",
 ]
+
+load_submodules_on_demand(__name__)

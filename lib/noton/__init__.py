@@ -2,10 +2,10 @@
 
 Read `_products` for the variables, `_instruments` and `_estimation` for the estimates, and
 `_home_bias` for what follows from them. The second essay is in `lib.noton.supply`.
-Printed numbers are in `lib.noton.published`, and the chapter's tables and figures in
-`lib.noton.tables` and `lib.noton.figures`, which load matplotlib and so are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.noton`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.noton._estimation import (
     BY_COUNTRY,
     FIXED_EFFECTS,
@@ -46,3 +46,5 @@ __all__ = [
     "printed_demand",
     "shares_with_home_bias",
 ]
+
+load_submodules_on_demand(__name__)

@@ -3,9 +3,10 @@
 Read `_costs` and `_equations` for the model, `_likelihood` for how it meets the data, and
 `_estimation` for the search. `_intervals` and `_bootstrap` say how far to trust a `Fit`.
 
-Printed numbers are in `published`. `tables` and `figures` load matplotlib, so are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.tsoukalas`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.tsoukalas._bootstrap import BootstrapTest
 from lib.tsoukalas._claims import section_5
 from lib.tsoukalas._costs import Costs
@@ -41,3 +42,5 @@ __all__ = [
     "system",
     "variables",
 ]
+
+load_submodules_on_demand(__name__)

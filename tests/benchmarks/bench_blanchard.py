@@ -7,10 +7,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lib import Basis, blanchard
-from lib.blanchard import _problems, figures
+from lib.blanchard import _problems
 from lib.blanchard._coordinates import Point
-from lib.display import Slider, explore
 from lib.methods import rational_expectations
+from linelot.blanchard import figures
+from linelot.display import Slider, explore
 from tests.benchmarks.timing import best_times, machine, verdict
 from tests.blanchard.worlds import PROCESS, TRUTH, planner
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from lib import Basis
 from lib import copeland_hall as ch
-from lib.display import Chart, Panel, Slider, explore
+from linelot.display import Chart, Panel, Slider, explore
 from tests.benchmarks.timing import ROOT, best_times, first_release, machine, verdict
 from tests.copeland_hall.full_search import full_search
 

@@ -13,10 +13,11 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from scipy.stats import binom, chi2
 
-from lib import blanchard, cli
+from lib import blanchard
 from lib.blanchard import Costs, SalesProcess, _problems, _regressions
 from lib.blanchard._coordinates import Coordinates, Point
 from lib.methods._derivatives import jacobian
+from linelot import cli
 from tests.blanchard.worlds import PROCESS, TRUTH, seasonal_firm, with_uneven_noise
 
 TRUE = pd.Series({"a": TRUTH.a, "c": TRUTH.c, "d": TRUTH.d})

@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from lib import Basis, blanchard
-from lib.blanchard import _comparisons, exhibits, published
-from lib.scorecard import Status
+from lib.blanchard import published
+from linelot.blanchard import _comparisons, exhibits
+from linelot.scorecard import Status
 
 
 def test_transcription_obeys_the_tables_own_arithmetic():

@@ -4,7 +4,8 @@ import pytest
 import statsmodels.api as sm
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson import _summaries, tables
+from lib.bray_mendelson import _summaries
+from linelot.bray_mendelson import tables
 
 
 def unit(name, group, seed, months=240):

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from lib.game import Game, pool
-from lib.game._board import _news, _verdict
+from linelot.game import Game, pool
+from linelot.game._board import _news, _verdict
 
 pytestmark = pytest.mark.browser
 

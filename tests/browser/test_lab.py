@@ -12,8 +12,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from lib.game import Game
-from lib.game._board import _verdict
+from linelot.game import Game
+from linelot.game._board import _verdict
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.browser

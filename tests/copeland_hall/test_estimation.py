@@ -9,7 +9,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from lib import copeland_hall as ch
-from lib.copeland_hall import _stored, exhibits
+from lib.copeland_hall import _stored
+from linelot.copeland_hall import exhibits
 
 TRUTH = ch.Parameters()
 PANEL = ch.simulate_panel(ch.solve(TRUTH, ch.demand_curves()))

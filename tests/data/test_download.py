@@ -12,8 +12,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from lib import cli, data
+from lib import data
 from lib.data import DataUnavailableError, Source, _download, fetch
+from linelot import cli
 
 CONTENT = bytes(range(256)) * 400
 NAMES = ["a.bin", "b.bin", "c.bin"]

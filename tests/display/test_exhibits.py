@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lib import Basis
-from lib.display import Picture, Table, check, checking, draw_intervals, new_figure
+from linelot.display import Picture, Table, check, checking, draw_intervals, new_figure
 
 
 def test_a_table_shows_its_basis_and_formats_its_cells():

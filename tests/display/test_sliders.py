@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lib import Basis, NoSolutionError
-from lib.display import Chart, Panel, Slider, explore, new_figure
+from linelot.display import Chart, Panel, Slider, explore, new_figure
 
 
 def draw(slope, shift=0):

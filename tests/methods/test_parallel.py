@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from joblib import Parallel
 
-from lib import blanchard, own_data
+from lib import blanchard
 from lib import bray_mendelson as bm
 from lib.methods import _parallel, workers
 from lib.methods._parallel import spread
 from lib.noton import supply
+from linelot import own_data
 
 
 def test_a_block_of_workers_overrides_a_calls_own_and_then_ends():
@@ -50,8 +51,11 @@ def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monke
 @pytest.mark.parametrize("jobs", ["1", "2"])
 @pytest.mark.slow
 def test_an_interrupt_stops_a_long_run_and_leaves_no_file(jobs, tmp_path):
-    start = "import signal, sys, lib.cli; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    command = [sys.executable, "-c", f"{start}; sys.exit(lib.cli.main())", "replicate"]
+    start = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    )
+    code = f"{start}; import linelot.cli; sys.exit(linelot.cli.main())"
+    command = [sys.executable, "-c", code, "replicate"]
     command += ["bray-mendelson", "--full", "--jobs", jobs, "--out", str(tmp_path)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
         seen = b""

@@ -5,8 +5,9 @@ import pytest
 
 from lib import noton
 from lib.methods import blp
-from lib.noton import _comparisons, exhibits, published, tables
-from lib.scorecard import Status
+from lib.noton import published
+from linelot.noton import _comparisons, exhibits, tables
+from linelot.scorecard import Status
 from tests.methods.blp.problems import assert_agrees, peer
 from tests.noton.peers import LSMR, european_problem
 
@@ -88,8 +89,8 @@ def test_a_table_number_must_be_text():
 @pytest.mark.slow
 def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data, monkeypatch):
     """Neither claim depends on the searches' size. `test_scorecard` runs them whole."""
-    monkeypatch.setattr("lib.noton.exhibits._STARTS", 1)
-    monkeypatch.setattr("lib.noton.supply.exhibits._DEVIATIONS", 40)
+    monkeypatch.setattr("linelot.noton.exhibits._STARTS", 1)
+    monkeypatch.setattr("linelot.noton.supply.exhibits._DEVIATIONS", 40)
     sample = noton.load_sample()
     scores = exhibits.scores(*exhibits.load_samples())
     expected = [f"Table 1.{n}" for n in range(1, 15)] + [f"Figure 1.{n}" for n in range(1, 7)]

@@ -9,7 +9,8 @@ from scipy.signal import lfilter
 
 from lib import NoSolutionError, noton
 from lib.noton import supply
-from lib.noton.supply import _comparisons, _forward, _policy, _sample
+from lib.noton.supply import _forward, _policy, _sample
+from linelot.noton.supply import _comparisons
 from tests.noton import forward_twin
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from lib import cli, own_data
+from linelot import cli, own_data
 
 
 @pytest.fixture

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import cli, own_data, tsoukalas
+from lib import tsoukalas
+from linelot import cli, own_data
 from tests.conftest import ROOT
 
 EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"

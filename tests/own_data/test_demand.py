@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import own_data
 from lib.methods import blp
+from linelot import own_data
 
 CLEAN = own_data.example("blp")
 TWIN = own_data.fit("blp", CLEAN).params

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lib import own_data
-from lib.own_data._reader import grid
+from linelot import own_data
+from linelot.own_data._reader import grid
 from tests.own_data.files import (
     KNOWN,
     MONTHS,

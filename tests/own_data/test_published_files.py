@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import blanchard, data, own_data
+from lib import blanchard, data
 from lib.methods import blp
+from linelot import own_data
 
 
 def path(name):

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lib import own_data
-from lib.own_data._reader import grid
+from linelot import own_data
+from linelot.own_data._reader import grid
 
 MONTHS = pd.period_range("2000-11", periods=15, freq="M", name="date")
 CLEAN = pd.DataFrame(

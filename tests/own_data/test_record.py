@@ -5,8 +5,9 @@ import json
 import pandas as pd
 import pytest
 
-from lib import cli, copeland_hall, own_data
-from lib.own_data._models import DEFINITIONS
+from lib import copeland_hall
+from linelot import cli, own_data
+from linelot.own_data._models import DEFINITIONS
 from tests.conftest import ROOT
 
 EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"
@@ -94,7 +95,7 @@ def test_the_estimates_are_printed_even_if_they_cannot_be_written(tmp_path, caps
     def full(files, folder):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("lib.own_data._report.write", full)
+    monkeypatch.setattr("linelot.own_data._report.write", full)
     assert status("blp", EXAMPLES / "blp.csv", "--out", tmp_path) == 1
     assert "prices" in capsys.readouterr().out
 

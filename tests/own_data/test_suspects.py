@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lib import own_data
+from linelot import own_data
 from tests.own_data.files import KNOWN, MONTHS, as_csv, assert_same
 
 

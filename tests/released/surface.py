@@ -11,13 +11,19 @@ import pkgutil
 from importlib import import_module
 
 import lib
-from lib import cli
-from lib._notebooks import source_folder
+import linelot
+from lib._moved import MOVED
+from linelot import cli
+from linelot._notebooks import source_folder
 
 
 def public_modules():
-    names = [module.name for module in pkgutil.walk_packages(lib.__path__, "lib.")]
-    return [lib, *(import_module(name) for name in names if "._" not in name)]
+    """By name. One that has moved is there under both of its names."""
+    names = [*MOVED]
+    for package in (lib, linelot):
+        inside = pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+        names += [package.__name__, *(module.name for module in inside)]
+    return {name: import_module(name) for name in names if "._" not in name}
 
 
 def public_names(module):
@@ -49,7 +55,7 @@ def parameters(function):
 
 
 def members(cls):
-    ours = [base for base in cls.__mro__ if base.__module__.partition(".")[0] == "lib"]
+    ours = [base for base in cls.__mro__ if base.__module__.partition(".")[0] in ("lib", "linelot")]
     names = {name for base in ours for name in [*vars(base), *inspect.get_annotations(base)]}
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
@@ -57,9 +63,9 @@ def members(cls):
 
 
 def names():
-    for module in public_modules():
+    for module_name, module in public_modules().items():
         for name in public_names(module):
-            value, path = getattr(module, name), f"{module.__name__}.{name}"
+            value, path = getattr(module, name), f"{module_name}.{name}"
             is_enum = hasattr(value, "__members__")
             takes = (inspect.isclass(value) and not is_enum) or inspect.isroutine(value)
             yield path, parameters(value) if takes else []

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lib import cli
+from linelot import cli
 from tests.conftest import ROOT
 from tests.released.surface import surface
 

@@ -2,9 +2,10 @@
 
 `_exporter` is the method on one firm. On the cars, read `_policy` for the first stage, and
 `_forward` and `_costs` for the second. `_inaction` is another estimator of the same cost.
-Printed numbers are in `lib.noton.published`. `tables` and `figures` are imported apart.
+Printed numbers are in `published`, and the tables and figures in `linelot.noton.supply`.
 """
 
+from lib._moved import load_submodules_on_demand
 from lib.noton.supply._cars import CURRENCIES, PRODUCERS, add_producers, newcomers
 from lib.noton.supply._costs import CostEstimates, estimate_costs
 from lib.noton.supply._exporter import Band, Exporter, estimate_exporter, observed_band
@@ -44,3 +45,5 @@ __all__ = [
     "responses",
     "simulate_values",
 ]
+
+load_submodules_on_demand(__name__)

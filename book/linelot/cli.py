@@ -1,0 +1,151 @@
+"""The ``linelot`` command. Each subcommand imports what it needs, so that it starts quickly."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from linelot._chapters import CHAPTERS
+from linelot._notebooks import copy_notebooks, problem_sets
+from linelot._output import spell_out_what_cannot_be_encoded, write_files
+
+__all__ = ["main"]
+
+_BOOK_SCORECARD = Path("book/scorecard.csv")
+
+
+def _workers() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(add_help=False)
+    parser.add_argument("--jobs", type=int, metavar="N", help="processes to use; -1 for every core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    return parser
+
+
+def _parser(with_models: bool = True) -> argparse.ArgumentParser:
+    """The options of ``fit`` are defined by its models, which are slow to import."""
+    parser = argparse.ArgumentParser(
+        prog="linelot", description="Line and Lot: production, inventories and prices."
+    )
+    parser.add_argument("--version", action="version", version=version("linelot"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    fetch = commands.add_parser("fetch", help="download and verify the data")
+    fetch.set_defaults(run=_fetch)
+
+    replicate = commands.add_parser(
+        "replicate", parents=[_workers()], help="write tables, figures and the scorecard"
+    )
+    replicate.add_argument("chapter", nargs="?", choices=CHAPTERS, help="default: every chapter")
+    replicate.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="default: ./replication, and in a checkout book/scorecard.csv is updated too",
+    )
+    replicate.add_argument("--full", action="store_true", help="run experiments at full size")
+    replicate.add_argument("--json", action="store_true", help="print the scorecard as JSON")
+    replicate.set_defaults(run=_replicate)
+
+    fit = commands.add_parser("fit", help="run a paper's estimator on your own file")
+    if with_models:
+        from linelot.own_data._command import add_models
+
+        add_models(fit, _workers())
+
+    notebooks = commands.add_parser("notebooks", help="copy the notebooks out, for a class")
+    notebooks.add_argument("folder", type=Path, metavar="DIR")
+    notebooks.add_argument("--no-solutions", action="store_true", help="leave out the solutions")
+    notebooks.set_defaults(run=_notebooks)
+
+    grade = commands.add_parser("grade", help="mark a folder of problem sets, and write a CSV")
+    grade.add_argument("problem_set", choices=problem_sets())
+    grade.add_argument("folder", type=Path, metavar="DIR", help="the students' notebooks")
+    grade.add_argument(
+        "--out", type=Path, metavar="FILE", default="marks.csv", help="default: marks.csv"
+    )
+    grade.add_argument(
+        "--timeout", type=int, metavar="SECONDS", default=180, help="for one cell; default 180"
+    )
+    grade.set_defaults(run=_grade)
+    return parser
+
+
+def _fetch(_: argparse.Namespace) -> int:
+    from lib.data._download import UnreachableError, fetch_all
+
+    verified, total, unreachable = 0, 0, False
+    for source, outcome in fetch_all(retry=True):
+        total += 1
+        if isinstance(outcome, Path):
+            verified += 1
+            print(f"{outcome}\n    {source.publisher}. Terms: {source.terms}.")
+        elif not unreachable:  # which is said once, not for every file that is left
+            print(f"linelot: {outcome}", file=sys.stderr)
+            unreachable = isinstance(outcome, UnreachableError)
+    print(f"{verified} of {total} files verified.")
+    return 0 if verified == total else 1
+
+
+def _replicate(arguments: argparse.Namespace) -> int:
+    from lib.methods import workers
+    from linelot._replicate import replicate, update_scorecard
+
+    chapters = [arguments.chapter] if arguments.chapter else CHAPTERS
+    out = arguments.out or Path("replication")
+    with workers(arguments.jobs, arguments.scheduler):
+        card, real = replicate(chapters, out, full=arguments.full)
+    print(f"Wrote the tables, figures and scorecard to {out}", file=sys.stderr)
+    if arguments.out is None and _BOOK_SCORECARD.is_file():
+        if real:
+            update_scorecard(_BOOK_SCORECARD, card)
+        outcome = "Updated" if real else "Without the real data, did not update"
+        print(f"{outcome} {_BOOK_SCORECARD}", file=sys.stderr)
+    if arguments.json:
+        print(card.to_json(orient="records", indent=2))
+    else:
+        print(card.drop(columns="note").astype(object).fillna("").to_string(index=False))
+    return 0
+
+
+def _notebooks(arguments: argparse.Namespace) -> int:
+    written, kept = copy_notebooks(arguments.folder, solutions=not arguments.no_solutions)
+    for path in kept:
+        print(f"Kept your {path}, which differs from ours.")
+    print(f"Copied {len(written)} files to {arguments.folder}.")
+    return 0
+
+
+def _grade(arguments: argparse.Namespace) -> int:
+    from linelot.display._exhibits import inert_csv
+
+    try:
+        from linelot._grading import grade
+    except ImportError as error:
+        raise ValueError(f"Grading needs {error.name}: install linelot[grading].") from None
+    if arguments.timeout < 1:
+        raise ValueError(f"--timeout must be at least 1 second, not {arguments.timeout}.")
+    if arguments.out.exists():  # an instructor may have entered marks in it
+        raise ValueError(f"{arguments.out} already exists. Move it, or choose another with --out.")
+    if not arguments.out.parent.is_dir():
+        raise ValueError(f"There is no folder {arguments.out.parent} to write the marks in.")
+    marks = grade(arguments.problem_set, arguments.folder, arguments.timeout)
+    write_files({arguments.out: inert_csv(marks).encode(errors="replace")})
+    noted = (marks["note"] != "").sum()
+    print(f"Wrote the marks to {arguments.out}. Submissions: {len(marks)}; with a note: {noted}.")
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = _parser(with_models="fit" in words).parse_args(words)
+    try:
+        return int(arguments.run(arguments))
+    except (OSError, ValueError) as error:
+        print(f"linelot: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("linelot: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,1 @@
+"""The `tables`, `figures` and scored `exhibits` of Copeland and Hall (2005)."""

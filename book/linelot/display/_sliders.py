@@ -1,0 +1,215 @@
+"""One call that gives live sliders in JupyterLab and pre-computed ones in the built book."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import product
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from matplotlib.figure import Figure
+
+from lib import NoSolutionError
+from linelot.display._charts import Chart
+from linelot.display._exhibits import Bases, data_url, describe, heading
+from linelot.display._style import building, on_colab, to_png
+
+Draw = Callable[..., Chart | Figure]
+
+_DPI = 150
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_MOST_CHARTS, _MOST_IMAGES = 10_000, 100  # frames on one static page
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A parameter's label, the values that it steps through, and the one that it starts at."""
+
+    label: str
+    values: Sequence[float | str]
+    start: float | str
+
+    def __post_init__(self) -> None:
+        if self.start not in list(self.values):
+            raise ValueError(
+                f"The slider {self.label!r} starts at {self.start}, not one of its values."
+            )
+
+    def _texts(self) -> list[str]:
+        return [value if isinstance(value, str) else f"{value:g}" for value in self.values]
+
+    def _position(self) -> int:
+        return list(self.values).index(self.start)
+
+    def _html(self) -> str:
+        texts = self._texts()
+        width = max(4, *map(len, texts))  # fixed, or the track would shift under the thumb
+        return (
+            f'<label class="{"ll-wordy" if width > 6 else ""}"><span>{escape(self.label)}</span>'
+            f'<input type="range" min="0" max="{len(texts) - 1}" step="1" '
+            f'value="{self._position()}" autocomplete="off" disabled>'
+            f'<output style="width: {width}ch">{escape(texts[self._position()])}</output></label>'
+        )
+
+
+def explore(draw: Draw, title: str, basis: Bases, /, **sliders: Slider) -> "_Explorer":
+    """Show ``draw(**values)`` under a slider for each of its keyword arguments.
+
+    `draw` returns a `Chart`, or any matplotlib figure. The built book holds its result for every
+    combination of values: up to 10,000 charts, but only 100 figures, which are stored as images.
+    If it raises `lib.NoSolutionError`, the reader sees the message instead. Any other exception
+    fails the build.
+    """
+    if not sliders:
+        raise ValueError("explore needs at least one slider.")
+    return _Explorer(draw, title, basis, sliders)
+
+
+def frame_html(result: Chart | Figure | str, title: str) -> tuple[str, bytes]:
+    """One frame as HTML, and its image if it has one."""
+    if isinstance(result, str):
+        return f'<p class="ll-message">{escape(result)}</p>', b""
+    figure = result.draw() if isinstance(result, Chart) else result
+    png, alt = to_png(figure, _DPI), escape(describe(figure, title))
+    caption = escape(result.caption) if isinstance(result, Chart) else ""
+    image = f'<img class="ll-image" src="{data_url(png)}" alt="{alt}">'
+    return f'{image}<p class="ll-note">{caption}</p>', png
+
+
+def widget_bundle(widget: ipywidgets.Widget) -> dict[str, Any]:
+    """Written out, since ipywidgets 7, which is Colab's, has no method that returns it."""
+    return {_WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
+
+
+def script_json(data: object) -> str:
+    """Data for a static page's script."""
+    payload = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    payload = payload.replace("<", "\\u003c")  # or a label could close the script element
+    return f'<script type="application/json">{payload}</script>'
+
+
+class _Explorer:
+    """All drawing that can fail happens on construction: IPython hides errors in display hooks."""
+
+    def __init__(self, draw: Draw, title: str, basis: Bases, sliders: dict[str, Slider]) -> None:
+        self._draw, self._title, self._basis, self._sliders = draw, title, basis, sliders
+        first = self._attempt({name: slider.start for name, slider in sliders.items()})
+        view, png = frame_html(first, title)
+        self._bundle: dict[str, Any] = {"text/plain": f"Sliders: {title}"}
+        if png and not on_colab():  # a still for viewers that cannot run widgets
+            self._bundle["image/png"] = data_url(png).partition(",")[2]
+        if building():
+            self._bundle["text/html"] = self._page(view)
+        else:
+            self._box = self._widget(view)
+            self._bundle = widget_bundle(self._box) | self._bundle
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        return self._bundle
+
+    def _attempt(self, values: dict[str, Any]) -> Chart | Figure | str:
+        try:
+            result = self._draw(**values)
+        except NoSolutionError as error:
+            return str(error)
+        except Exception as error:
+            error.add_note(f"The sliders were at {values}.")
+            raise
+        if not isinstance(result, Chart | Figure):
+            raise TypeError(f"draw must return a Chart or a Figure, not {type(result).__name__}.")
+        return result
+
+    def _widget(self, first_view: str) -> ipywidgets.VBox:
+        controls = {
+            name: ipywidgets.SelectionSlider(
+                options=list(zip(slider._texts(), slider.values, strict=True)),
+                index=slider._position(),
+                description=slider.label,
+                continuous_update=False,
+                style={"description_width": "14em"},
+                layout={"width": "min(100%, 36em)"},
+            )
+            for name, slider in self._sliders.items()
+        }
+        view = ipywidgets.HTML(first_view).add_class("ll-view")
+
+        def redraw(_: object) -> None:
+            try:
+                values = {name: control.value for name, control in controls.items()}
+                view.value = frame_html(self._attempt(values), self._title)[0]
+            except Exception as error:  # the widget would swallow it, and leave a stale figure
+                view.value = f'<p class="ll-message ll-error">{escape(repr(error))}</p>'
+                raise
+
+        for control in controls.values():
+            control.observe(redraw, names="value")
+        title = ipywidgets.HTML(heading(self._title, self._basis))
+        return ipywidgets.VBox([title, *controls.values(), view]).add_class("ll-exhibit")
+
+    def _page(self, first_view: str) -> str:
+        """Sliders and every frame, for ``linelot.js``. Without scripts, the first frame shows."""
+        controls = "".join(slider._html() for slider in self._sliders.values())
+        return (
+            f'<div class="ll-exhibit ll-explorer tex2jax_ignore">'
+            f"{heading(self._title, self._basis)}"
+            f'<div class="ll-controls">{controls}</div><div class="ll-view">{first_view}</div>'
+            f"{script_json(self._frames())}</div>"
+        )
+
+    def _frames(self) -> dict[str, Any]:
+        """Frames in the order of `itertools.product`. They point into a pool of shared parts."""
+        pool: dict[str, int] = {}
+
+        def share(part: object) -> int:
+            return pool.setdefault(json.dumps(part), len(pool))
+
+        grids = [slider.values for slider in self._sliders.values()]
+        count = math.prod(map(len, grids))
+        frames = []
+        for values in product(*grids):
+            result = self._attempt(dict(zip(self._sliders, values, strict=True)))
+            most = _MOST_IMAGES if isinstance(result, Figure) else _MOST_CHARTS
+            if count > most:
+                raise ValueError(f"The sliders make {count} frames, and a page holds {most}.")
+            frames.append(self._encode(result, share))
+        return {
+            "title": self._title,
+            "texts": [slider._texts() for slider in self._sliders.values()],
+            "pool": [json.loads(part) for part in pool],
+            "frames": frames,
+        }
+
+    def _encode(self, result: Chart | Figure | str, share: Callable[[object], int]) -> dict:
+        if isinstance(result, str):
+            return {"message": share(result)}
+        if isinstance(result, Figure):
+            image = data_url(to_png(result, _DPI, compact=True))
+            return {"image": share(image), "alt": share(describe(result, self._title))}
+        layout = {
+            "xlabel": result.xlabel,
+            "names": result.names(),
+            "panels": [
+                {
+                    "ylabel": panel.ylabel,
+                    "span": [float(limit) for limit in panel.span],
+                    "x": [float(x) for x in panel.lines.index],
+                    "names": [str(name) for name in panel.lines],
+                }
+                for panel in result.panels
+            ],
+        }
+        lines = [
+            [share(_rounded(line)) for line in panel.lines.to_numpy(dtype=float).T]
+            for panel in result.panels
+        ]
+        return {"layout": share(layout), "lines": lines, "caption": share(result.caption)}
+
+
+def _rounded(line: np.ndarray) -> list[float | None]:
+    """To four digits of the largest value, which is finer than a screen; None leaves a gap."""
+    finite = np.isfinite(line)
+    digits = 3 - math.floor(math.log10(np.abs(line[finite]).max(initial=0.0) or 1.0))
+    return [round(v, digits) if ok else None for v, ok in zip(line.tolist(), finite, strict=True)]

@@ -1,0 +1,1 @@
+"""The `tables`, `figures` and scored `exhibits` of Noton's first essay (2010)."""

@@ -1,0 +1,106 @@
+"""What a model must say about itself, with the defaults that most share."""
+
+import argparse
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from lib import Basis
+from lib.methods import ChiSquared, Estimate
+from linelot.display import Chart, Panel, Picture, Table
+from linelot.own_data._reader import FileOptions, Layout, Notes, Part, join_series
+
+Specified = tuple[pd.DataFrame, dict[str, Any]]
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"it must be a whole number, 0 or more, not {text!r}")
+    return int(text)
+
+
+SEED = {"type": _seed, "help": "default 0"}
+SWITCH = {"action": argparse.BooleanOptionalAction}
+
+
+def plain(table: pd.Series | pd.DataFrame) -> object:
+    """For JSON, with null for a number that does not exist or is infinite."""
+    return json.loads(table.to_json(orient="index", double_precision=15))
+
+
+def plain_test(test: ChiSquared) -> object:
+    return plain(pd.Series(asdict(test) | {"p_value": test.p_value}, dtype=object))
+
+
+def response(lines: pd.DataFrame, period: str) -> Picture:
+    figure = Chart([Panel(lines, "Change")], f"{period} later").draw()
+    return Picture(figure, "The response to a sales shock of persistence 0.9", Basis.OWN)
+
+
+class Model(ABC):
+    """The methods are in the order of their use. A `result` is what this model's estimator gave.
+
+    Attributes:
+        summary: for the command's help.
+        options: those of the estimator that the command line can set, as argparse takes them.
+        wording: what the command says in place of phrases that are meant for a Python caller.
+        takes_panel: whether it fits several units at once.
+        has_progress: whether the command should ask for a progress bar, on a terminal.
+        shares_a_scale: whether its estimates can be drawn against one axis.
+    """
+
+    summary: ClassVar[str]
+    layout: ClassVar[Layout]
+    options: ClassVar[Mapping[str, Mapping[str, Any]]]
+    wording: ClassVar[Mapping[str, str]] = {}
+    takes_panel = False
+    has_progress = False
+    shares_a_scale = True
+
+    @abstractmethod
+    def example(self) -> pd.DataFrame:
+        """Simulated data, as a file would hold them."""
+
+    def arrange(
+        self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
+    ) -> pd.DataFrame:
+        """The frame that the estimator takes."""
+        return join_series(parts, self.layout, options, notes, units, self.takes_panel)
+
+    def specify(self, data: pd.DataFrame, notes: Notes, /, **options: Any) -> Specified:
+        """Settle all that can be settled without fitting, and note any choice or doubt."""
+        return data, options
+
+    @abstractmethod
+    def estimate(self, data: pd.DataFrame, /, **options: Any) -> Estimate: ...
+
+    def complete(self, result: Any) -> Estimate:
+        """Compute what the result leaves until it is asked for, so that printing shows it."""
+        return result
+
+    def warnings(self, result: Any) -> list[str]:
+        return list(result.warnings)
+
+    def record(self, result: Any) -> dict[str, object]:
+        """Keys of the JSON, beyond those of every model."""
+        return {}
+
+    def verdict(self, result: Any) -> str:
+        """A sentence that goes with the table and the picture of the estimates."""
+        return ""
+
+    def further_columns(self, result: Any) -> pd.DataFrame:
+        """For the table of the estimates."""
+        return pd.DataFrame(index=result.params.index)
+
+    def tables(self, result: Any) -> dict[str, tuple[Table, list[str]]]:
+        """Further ones, by the name of their files, and which of their columns fit on a page."""
+        return {}
+
+    def behaviour(self, result: Any) -> Picture | None:
+        """What the estimates imply, where a figure can show it."""
+        return None

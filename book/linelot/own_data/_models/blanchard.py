@@ -1,0 +1,46 @@
+"""Blanchard's division, from monthly sales and stocks."""
+
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from lib import blanchard
+from lib.methods import Estimate
+from linelot.display import Picture
+from linelot.own_data._models.base import plain_test, response
+from linelot.own_data._models.monthly import Monthly
+
+
+class Blanchard(Monthly):
+    summary = "the costs of one firm's production and stocks"
+    options: ClassVar = {
+        "method": {"help": "default: two-step"},
+        "b": {"type": float, "help": "the monthly discount factor; default 0.98"},
+    }
+
+    def example(self) -> pd.DataFrame:
+        """Cost shocks are large, since two-step standard errors are about right only then."""
+        process = blanchard.SalesProcess([[[0.8]]], [[30.0**2]])
+        costs = blanchard.Costs(3, 0.98, 1, 0.25)
+        frame = blanchard.simulate(costs, process, 600, noise=60, seed=0)
+        months = pd.period_range("1970-01", periods=len(frame), freq="M", name="date")
+        return (frame[["sales", "inventory"]] + [500, 1500]).set_axis(months).round(1).reset_index()
+
+    def estimate(self, data: pd.DataFrame, /, **options: Any) -> Estimate:
+        if "inventory" not in data and "production" in data:  # the dummies absorb the level
+            added = data["production"] - data["sales"] - data.get("exports", 0)
+            data = data.assign(inventory=added.cumsum())
+        return blanchard.estimate(data, **options)
+
+    def warnings(self, result: blanchard.Fit) -> list[str]:
+        return [*result.warnings, *result.interval_warnings()]
+
+    def record(self, result: blanchard.Fit) -> dict[str, object]:
+        return {
+            "specification_test": plain_test(result.specification_test),
+            "restrictions": plain_test(result.restrictions),
+        }
+
+    def behaviour(self, result: blanchard.Fit) -> Picture:
+        costs = blanchard.Costs(b=result.b, **result.params[["a", "c", "d"]])
+        return response(blanchard.impulse_response(costs, 0.9, 24), "Months")

@@ -1,0 +1,68 @@
+"""Tsoukalas's two stocks, by quarter."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from lib import tsoukalas
+from lib.methods import Estimate
+from lib.tsoukalas import published
+from linelot.display import Picture
+from linelot.own_data._models.base import SEED, SWITCH, Model, plain_test, response
+from linelot.own_data._reader import Layout
+
+
+class Tsoukalas(Model):
+    summary = "the costs of input and output stocks"
+    layout = Layout([[name] for name in tsoukalas.variables()], [], ["unit"], "quarter")
+    has_progress = True
+    options: ClassVar = {
+        "euler": {
+            "choices": ["printed", "exact"],
+            "help": "default: the paper's printed equations; exact ones minimise its costs",
+        },
+        "draws": {"type": int, "help": "of the bootstrap for the model's test; default 99"},
+        "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
+        "logs": SWITCH | {"help": "default: take logs"},
+        "starts": {"type": int, "help": "default 6"},
+        "seed": SEED,
+    }
+    wording: ClassVar = {
+        "pass logs=False": "give --no-logs",
+        "Check `fixed`": "Try more --starts",
+        "Fit the exact equations too": "Fit the exact equations too (--euler exact)",
+    }
+
+    def example(self) -> pd.DataFrame:
+        history = tsoukalas.simulate(published.costs(), published.autoregressions(), 200)
+        levels = 100 * np.exp(history[tsoukalas.variables()])
+        return levels.round(2).rename_axis("date").reset_index()
+
+    def estimate(self, data: pd.DataFrame, /, **options: Any) -> Estimate:
+        return tsoukalas.estimate(data, **options)
+
+    def complete(self, result: tsoukalas.Fit) -> Estimate:
+        _ = result.conf_int(), result.specification_test
+        return result
+
+    def record(self, result: tsoukalas.Fit) -> dict[str, object]:
+        test = result.specification_test
+        return {
+            "euler": result.euler,
+            "restrictions": plain_test(result.restrictions),
+            "specification_test": {
+                "statistic": test.statistic,
+                "critical_value": test.critical_value,
+                "p_value": test.p_value,
+                "draws": len(test.draws),
+                "unconverged": test.unconverged,
+            },
+        }
+
+    def verdict(self, result: tsoukalas.Fit) -> str:
+        return f"Test of the model's restrictions: {result.specification_test}."
+
+    def behaviour(self, result: tsoukalas.Fit) -> Picture:
+        path = tsoukalas.impulse_response(result.costs, "sales", [0.9], 24, result.euler)
+        return response(path[["sales", "input_inventory", "output_inventory"]], "Quarters")
