@@ -8,16 +8,12 @@ import gc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeVar
 
 import numba
 from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# `_link_unfinished` reaches into numba, so a release that it has not met gets the slower way.
-_NEWEST_TESTED = (0, 68)
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
@@ -57,15 +53,7 @@ def helper(*, allocates: bool = False, **options: Any) -> Callable[[Function], F
     Args:
         allocates: whether it makes or returns an array. If not, it need not count references.
     """
-    options |= {"_nrt": allocates}
-
-    def decorate(function: Function) -> Function:
-        if numba.version_info.short > _NEWEST_TESTED:
-            return register_jitable(**options)(function)
-        _link_unfinished(function, options)
-        return function
-
-    return decorate
+    return register_jitable(_nrt=allocates, **options)
 
 
 def on_threads(loop: Callable[..., None], items: int, *arguments: Any) -> None:
@@ -80,47 +68,3 @@ def on_threads(loop: Callable[..., None], items: int, *arguments: Any) -> None:
         loop(0, threads, *arguments)
         for other in others:
             other.result()
-
-
-def _link_unfinished(function: Callable[..., Any], options: dict[str, Any]) -> None:
-    """Hand the function to its callers as it is, for the kernel to optimise the whole once.
-
-    Left alone, numba optimises a function and turns it into machine code, and does both again
-    within each caller, and each caller's caller. That is a third of its time.
-    """
-    from numba.core import codegen, compiler, types
-    from numba.core.registry import cpu_target
-    from numba.core.typing.templates import AbstractTemplate, infer_global
-    from numba.extending import lower_builtin
-
-    class Unfinished(codegen.JITCodeLibrary):
-        def _optimize_final_module(self) -> None:
-            pass
-
-        def _finalize_final_module(self) -> None:
-            self._finalized = True
-
-    @cache
-    def translated(arguments: tuple) -> Any:
-        flags: Any = compiler.Flags()
-        target = cpu_target.target_context
-        cpu_target.options.parse_as_flags(flags, {"nopython": True, **options})
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        library = Unfinished(target.codegen(), function.__name__)
-        contexts = cpu_target.typing_context, target
-        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library)
-
-    class Signature(AbstractTemplate):
-        key = staticmethod(function)
-
-        def generic(self, arguments: tuple, keywords: dict) -> Any:
-            plain = tuple(map(types.unliteral, arguments))
-            return None if keywords else translated(plain).signature
-
-    infer_global(function, types.Function(Signature))
-
-    @lower_builtin(function, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = translated(signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)

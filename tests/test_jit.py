@@ -1,4 +1,4 @@
-"""Both ways of linking a helper give what plain Python gives."""
+"""Kernels give what plain Python gives, and numba's cache of them cannot go stale."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,7 @@ import pytest
 from lib import _jit
 
 
-@pytest.mark.parametrize("newest_tested", [(0, 0), (99, 0)], ids=["numba's way", "our way"])
-def test_kernels_call_helpers_with_any_types_and_see_their_errors(newest_tested, monkeypatch):
-    monkeypatch.setattr(_jit, "_NEWEST_TESTED", newest_tested)
+def test_kernels_call_helpers_with_any_types_and_see_their_errors():
     code = """
 @helper()
 def halve(x):
@@ -27,7 +25,7 @@ def halves(values):
 def twice(values):
     return halves(halves(values))
 """
-    # With no file behind it the kernel cannot be cached, so each case really compiles.
+    # With no file behind it the kernel cannot be cached, so it really compiles.
     names = {"np": np, "helper": _jit.helper, "kernel": _jit.kernel, "__name__": __name__}
     exec(code, names)
     twice, values = names["twice"], np.array([3.0, 1.5, 8.0])
