@@ -1,10 +1,6 @@
 """Imports run one way, `lib` stays small and quick to import, and it draws nothing."""
 
 import ast
-import io
-import subprocess
-import sys
-import tokenize
 
 import pytest
 

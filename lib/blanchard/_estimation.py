@@ -18,9 +18,9 @@ from lib.blanchard._problems import Problem, best
 from lib.blanchard._regressions import prepare, rule_regressors
 from lib.blanchard._seasonal_slopes import slopes_test
 from lib.methods import ChiSquared
-from lib.methods._derivatives import delta_method
-from lib.methods._restricted import Maximum
-from lib.methods._var import spectral_radius
+from lib.methods.inference import delta_method
+from lib.methods.regression import RestrictedFit
+from lib.methods.time_series import spectral_radius
 
 
 class _Method(NamedTuple):
@@ -108,7 +108,7 @@ def _best_point(problem: Problem, b: float, starts: Sequence[Point]) -> Point:
     return coordinates.point(best(problem.ends(starts, coordinates)).point)
 
 
-def _report(method: str, problem: Problem, end: Maximum, b: float | None) -> Fit:
+def _report(method: str, problem: Problem, end: RestrictedFit, b: float | None) -> Fit:
     coordinates = Coordinates(b)
     point, k = coordinates.point(end.point), coordinates.size
     estimated = [name for name in "abcd" if name != "b" or b is None]

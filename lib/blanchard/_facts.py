@@ -13,9 +13,9 @@ from lib.blanchard._model import implied_costs
 from lib.blanchard._parameters import LAGS
 from lib.blanchard._regressions import demand, prepare, production, rule_regressors
 from lib.methods import Estimate
-from lib.methods._derivatives import delta_method
-from lib.methods._regression import regress
-from lib.methods._series import MONTHS, lagged, month_dummies
+from lib.methods.inference import delta_method
+from lib.methods.regression import regress
+from lib.methods.time_series import MONTHS, lagged, month_dummies
 
 
 def _ols(outcome: pd.Series, regressors: pd.DataFrame) -> RegressionResultsWrapper:

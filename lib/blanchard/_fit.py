@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lib.blanchard._likelihood import Likelihood
 from lib.blanchard._parameters import Costs
 from lib.methods import ChiSquared, Estimate
-from lib.methods._parallel import one_blas_thread
+from lib.methods.parallel import one_blas_thread
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

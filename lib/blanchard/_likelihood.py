@@ -15,8 +15,8 @@ from scipy.special import chdtri
 from lib.blanchard._coordinates import Coordinates, Point
 from lib.blanchard._problems import Problem, best
 from lib.methods import ChiSquared
-from lib.methods._profile import interval_end
-from lib.methods._restricted import Maximum
+from lib.methods.inference import profile_interval_end
+from lib.methods.regression import RestrictedFit
 
 _FAR = 1e4  # a value of a, c or d at which the rule is all but that of an infinite one
 _TINY = 1e-6  # likewise, for a d of zero
@@ -37,7 +37,7 @@ class Likelihood:
         frame: pd.DataFrame,
         b: float | None,
         starts: Sequence[Point],
-        end: Maximum | None = None,
+        end: RestrictedFit | None = None,
     ) -> None:
         self._kind, self._frame, self._starts, self._end = kind, frame, starts, end
         self._coordinates = Coordinates(b)
@@ -47,7 +47,7 @@ class Likelihood:
         return self._kind(self._frame)
 
     @cached_property
-    def maximum(self) -> Maximum:
+    def maximum(self) -> RestrictedFit:
         return self._end or best(self._problem.ends(self._starts, self._coordinates))
 
     @property
@@ -67,14 +67,19 @@ class Likelihood:
 class _Solution(NamedTuple):
     ratio: float
     point: Point
-    end: Maximum
+    end: RestrictedFit
 
 
 class Profile:
     """The scaled likelihood ratio as a function of one parameter, with the others re-estimated."""
 
     def __init__(
-        self, problem: Problem, coordinates: Coordinates, top: Maximum, name: str, scale: float
+        self,
+        problem: Problem,
+        coordinates: Coordinates,
+        top: RestrictedFit,
+        name: str,
+        scale: float,
     ) -> None:
         self._problem, self._b, self._name, self._scale = problem, coordinates.b, name, scale
         self._top, point = top, coordinates.point(top.point)
@@ -109,9 +114,9 @@ class Profile:
                 lowest, floor = min(_TINY, self.estimate), 0.0
             else:
                 highest = max(-_TINY, self.estimate)
-        low = interval_end(self, critical, self.estimate, stride, lowest)
+        low = profile_interval_end(self, critical, self.estimate, stride, lowest)
         if low is None and floor == -np.inf:
             # A ratio's two infinities meet, so very large values fit as well as very negative ones.
             return -np.inf, np.inf
-        high = interval_end(self, critical, self.estimate, stride, highest)
+        high = profile_interval_end(self, critical, self.estimate, stride, highest)
         return floor if low is None else low, np.inf if high is None else high

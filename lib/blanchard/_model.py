@@ -11,8 +11,8 @@ from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.blanchard._kernels import rule_on_state
 from lib.blanchard._parameters import Costs, SalesProcess, check_discount, check_process
-from lib.methods._derivatives import delta_method
-from lib.methods._series import lag_name
+from lib.methods.inference import delta_method
+from lib.methods.time_series import lag_name
 
 
 def roots(costs: Costs) -> tuple[complex, complex]:

@@ -10,7 +10,7 @@ import pandas as pd
 from lib.blanchard._estimation import estimate
 from lib.blanchard._parameters import Costs, SalesProcess
 from lib.blanchard._simulation import simulate
-from lib.methods._parallel import repeat
+from lib.methods.parallel import parallel_draws
 
 _FREE = ", b free"
 _ESTIMATORS = (
@@ -86,7 +86,7 @@ def monte_carlo(
         raise ValueError("noise must be positive, or the inventory equation would fit exactly.")
     estimators = [estimators] if isinstance(estimators, str) else estimators
     task = partial(_one_draw, costs, process, months, noise, foresight, estimators)
-    results = repeat(task, draws, seed=seed, jobs=jobs, progress=progress)
+    results = parallel_draws(task, draws, seed=seed, jobs=jobs, progress=progress)
     rows = [{"draw": draw, **row} for draw, result in enumerate(results) for row in result]
     columns = ["estimator", "draw", *"abcd", *(f"se_{n}" for n in "abcd"), "converged", "p_value"]
     truth = pd.Series({"a": costs.a, "b": costs.b, "c": costs.c / costs.k, "d": costs.d / costs.k})

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lib._arrays import Array
-from lib.methods._var import companion, spectral_radius
+from lib.methods.time_series import companion, spectral_radius
 
 LAGS = 4  # the order of the paper's autoregressions, and the dates that its vector R spans
 DEMANDS = ("sales", "exports")

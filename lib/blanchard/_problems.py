@@ -15,9 +15,8 @@ from lib.blanchard._model import euler_blocks, invert_roots
 from lib.blanchard._parameters import LAGS
 from lib.blanchard._regressions import autoregression, by_lag, demand, inventory_regression
 from lib.methods import rational_expectations
-from lib.methods._parallel import spread
-from lib.methods._regression import Regression
-from lib.methods._restricted import Maximum, maximise, maximise_subject_to
+from lib.methods.parallel import parallel_map
+from lib.methods.regression import Regression, RestrictedFit, fit_restricted, fit_with_fixed_point
 
 
 class Problem(ABC):
@@ -33,29 +32,31 @@ class Problem(ABC):
     def __init__(self, frame: pd.DataFrame) -> None: ...
 
     @abstractmethod
-    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+    def search(self, start: Point, coordinates: Coordinates) -> RestrictedFit:
         """Climb the likelihood from one start."""
 
-    def follow(self, start: Point, coordinates: Coordinates, neighbour: Maximum) -> Maximum:
+    def follow(
+        self, start: Point, coordinates: Coordinates, neighbour: RestrictedFit
+    ) -> RestrictedFit:
         """`search`, when a `neighbour` ended at `start` and only the likelihood is wanted."""
         return self.search(start, coordinates)
 
-    def ends(self, starts: Sequence[Point], coordinates: Coordinates) -> list[Maximum]:
-        return spread(partial(self.search, coordinates=coordinates), starts)
+    def ends(self, starts: Sequence[Point], coordinates: Coordinates) -> list[RestrictedFit]:
+        return parallel_map(partial(self.search, coordinates=coordinates), starts)
 
-    def step(self, end: Maximum) -> Array:
+    def step(self, end: RestrictedFit) -> Array:
         """The paper's matrix A or B, which forecasts sales, at the end of a search."""
         return _step(end.coefficients[-1])
 
-    def corrected_covariance(self, end: Maximum, coordinates: Coordinates) -> Array:
+    def corrected_covariance(self, end: RestrictedFit, coordinates: Coordinates) -> Array:
         """That of the search's point, allowing for the error in any earlier step."""
         return end.covariance
 
-    def warnings(self, point: Point, end: Maximum) -> list[str]:
+    def warnings(self, point: Point, end: RestrictedFit) -> list[str]:
         return []
 
 
-def best(ends: Sequence[Maximum]) -> Maximum:
+def best(ends: Sequence[RestrictedFit]) -> RestrictedFit:
     return min(ends, key=lambda end: (not end.converged, end.likelihood_ratio))
 
 
@@ -117,19 +118,19 @@ class TwoStep(Problem):
     def _rule(self, coordinates: Coordinates) -> _Rule:
         return _Rule(coordinates, len(self._first.ssr), self.foresight)
 
-    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+    def search(self, start: Point, coordinates: Coordinates) -> RestrictedFit:
         rule, forecasts = self._rule(coordinates), self._first.coefficients
-        return maximise(
+        return fit_restricted(
             [self.regression],
             lambda values: [rule(values, forecasts)[:, None]],
             coordinates.free(start),
             lambda values: rule.slopes(values, forecasts, by_forecasts=False),
         )
 
-    def step(self, end: Maximum) -> Array:
+    def step(self, end: RestrictedFit) -> Array:
         return _step(self._first.coefficients)
 
-    def corrected_covariance(self, end: Maximum, coordinates: Coordinates) -> Array:
+    def corrected_covariance(self, end: RestrictedFit, coordinates: Coordinates) -> Array:
         """Murphy and Topel's: the second step is a regression of the gap on the rule's slopes."""
         slopes = self._rule(coordinates).slopes(end.point, self._first.coefficients)
         by_costs, by_forecasts = np.split(slopes, [coordinates.size], axis=1)
@@ -175,13 +176,17 @@ class FullInformation(Problem):
         self.regression = inventory_regression(frame, self.foresight)
         self._sales = autoregression(demand(frame))
 
-    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+    def search(self, start: Point, coordinates: Coordinates) -> RestrictedFit:
         return self._climb(start, coordinates, self._sales.coefficients, warm=False)
 
-    def follow(self, start: Point, coordinates: Coordinates, neighbour: Maximum) -> Maximum:
+    def follow(
+        self, start: Point, coordinates: Coordinates, neighbour: RestrictedFit
+    ) -> RestrictedFit:
         return self._climb(start, coordinates, neighbour.coefficients[-1], warm=True)
 
-    def _climb(self, start: Point, coordinates: Coordinates, guess: Array, warm: bool) -> Maximum:
+    def _climb(
+        self, start: Point, coordinates: Coordinates, guess: Array, warm: bool
+    ) -> RestrictedFit:
         k = coordinates.size
         rule = _Rule(coordinates, guess.shape[1], self.foresight)
         of_sales = np.eye(guess.size, k + guess.size, k)
@@ -194,7 +199,9 @@ class FullInformation(Problem):
             return np.vstack([rule.slopes(values, values[k:].reshape(guess.shape)), of_sales])
 
         values = np.append(coordinates.free(start), guess)
-        return maximise([self.regression, self._sales], restriction, values, derivatives, warm=warm)
+        return fit_restricted(
+            [self.regression, self._sales], restriction, values, derivatives, warm=warm
+        )
 
 
 class FullInformationNextMonth(FullInformation):
@@ -213,11 +220,11 @@ class Constrained(Problem):
     def __init__(self, frame: pd.DataFrame) -> None:
         self.regression = autoregression(frame)
 
-    def search(self, start: Point, coordinates: Coordinates) -> Maximum:
+    def search(self, start: Point, coordinates: Coordinates) -> RestrictedFit:
         rule = _Rule(coordinates, len(self.regression.ssr), projected=True)
-        return maximise_subject_to(self.regression, rule, coordinates.free(start), rule.slopes)
+        return fit_with_fixed_point(self.regression, rule, coordinates.free(start), rule.slopes)
 
-    def warnings(self, point: Point, end: Maximum) -> list[str]:
+    def warnings(self, point: Point, end: RestrictedFit) -> list[str]:
         if not (end.converged and 0 < point.b <= 1):
             return []
         # Discounted costs stay finite on paths that grow more slowly than 1/sqrt(b).

@@ -4,8 +4,8 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib.blanchard._parameters import DEMANDS, LAGS, SalesProcess
-from lib.methods._regression import Regression, regress
-from lib.methods._series import check_periods, lag_name, lagged, month_dummies
+from lib.methods.regression import Regression, regress
+from lib.methods.time_series import check_periods, lag_name, lagged, month_dummies
 
 SHORTEST = 48  # months: the largest regression has 24 coefficients, and loses four months to lags
 

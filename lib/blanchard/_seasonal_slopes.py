@@ -5,7 +5,7 @@ import pandas as pd
 
 from lib.blanchard._regressions import prepare, rule_regressors
 from lib.methods import ChiSquared
-from lib.methods._series import month_dummies
+from lib.methods.time_series import month_dummies
 
 
 def seasonal_slopes_test(data: pd.DataFrame) -> ChiSquared:

@@ -17,7 +17,7 @@ from lib.bray_mendelson._result import Result
 from lib.bray_mendelson._sampling import Measured, Options, each_sample
 from lib.bray_mendelson._search import LEAD_TIMES, Preferences, search
 from lib.methods import ChiSquared
-from lib.methods._bootstrap import resampled_rows
+from lib.methods.inference import block_bootstrap_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,7 +83,7 @@ def _doubts(found: Preferences, signals: Signals, strength: float) -> list[str]:
 
 @lru_cache(maxsize=1)  # the units of a panel often share them
 def _resamples(nobs: int, block: int, draws: int, seed: int) -> Indices:
-    return np.reshape(list(resampled_rows(nobs, block, draws, seed)), (-1, nobs))
+    return np.reshape(list(block_bootstrap_rows(nobs, block, draws, seed)), (-1, nobs))
 
 
 def fit(measure: Callable[[Indices], Measured], nobs: int, options: Options, *notes: str) -> Fit:

@@ -13,7 +13,7 @@ from lib._errors import NoSolutionError
 from lib.bray_mendelson._moments import Signals
 from lib.bray_mendelson._operators import whole
 from lib.bray_mendelson._variables import FLOWS, Indicators
-from lib.methods._series import check_periods, month_dummies, period_index
+from lib.methods.time_series import check_periods, month_dummies, period_index
 
 _PAPERS_HORIZON = 6
 _REDUNDANT = 1e-6  # a column with less than this share of its length new is left out

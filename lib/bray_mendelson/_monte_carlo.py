@@ -14,7 +14,7 @@ from lib.bray_mendelson._operators import whole
 from lib.bray_mendelson._preferences import PARAMETERS
 from lib.bray_mendelson._simulation import simulate
 from lib.bray_mendelson._variables import FLOWS, Indicators
-from lib.methods._parallel import repeat
+from lib.methods.parallel import parallel_draws
 
 _H = 6
 _MEAN = 200.0  # over twenty standard deviations of sales, so that no month is discarded
@@ -103,7 +103,9 @@ def _run(
     progress: bool,
 ) -> pd.DataFrame:
     lengths = [whole("Each of lengths", months, 1) for months in lengths]
-    draws = repeat(partial(task, lengths=lengths), firms, seed=seed, jobs=jobs, progress=progress)
+    draws = parallel_draws(
+        partial(task, lengths=lengths), firms, seed=seed, jobs=jobs, progress=progress
+    )
     return pd.DataFrame([{"firm": n, **row} for n, rows in enumerate(draws) for row in rows])
 
 

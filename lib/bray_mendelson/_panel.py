@@ -18,7 +18,7 @@ from lib.bray_mendelson._preferences import PARAMETERS, STATISTICS
 from lib.bray_mendelson._result import Result, reading
 from lib.bray_mendelson._sampling import Options, placebo_count
 from lib.bray_mendelson._variables import FLOWS, clean_run
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 
 Cells = TypeVar("Cells", pd.Series, pd.DataFrame)
 
@@ -147,7 +147,7 @@ def estimate_panel(
             skipped[unit] = str(error)
     task = partial(_one_unit, horizon=horizon, options=options)
     inputs = _units(members, runs, spreads, options) if runs else []
-    outcomes = spread(task, inputs, jobs=jobs, progress=progress, unit="unit")
+    outcomes = parallel_map(task, inputs, jobs=jobs, progress=progress, unit="unit")
     results = dict(zip(runs, outcomes, strict=True))
     fits = {unit: result for unit, result in results.items() if isinstance(result, Fit)}
     skipped |= {unit: result for unit, result in results.items() if isinstance(result, str)}

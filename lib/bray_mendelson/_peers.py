@@ -9,7 +9,7 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib.bray_mendelson._variables import FLOWS, Indicators, flows, required_columns
-from lib.methods._series import check_columns, period_index
+from lib.methods.time_series import check_columns, period_index
 
 Section = dict[str, Array]  # series by name, with months along their last axis
 

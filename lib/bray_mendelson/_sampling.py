@@ -13,8 +13,8 @@ from lib._errors import NoSolutionError
 from lib.bray_mendelson._moments import Moments, Signals, correct, moments_of
 from lib.bray_mendelson._preferences import STATISTICS, implications
 from lib.bray_mendelson._search import search
-from lib.methods._bootstrap import check_blocks
-from lib.methods._parallel import spread
+from lib.methods.inference import check_blocks
+from lib.methods.parallel import parallel_map
 
 Samples = TypeVar("Samples", Indices, Array)
 Measured = tuple[Signals, Array]  # signals, and the covariance of their sampling errors
@@ -93,6 +93,6 @@ def each_sample(
 ) -> pd.DataFrame:
     """A row of `STATISTICS` for each of `samples`; NaN for one that cannot be estimated."""
     tasks = [samples[start : start + _TASK] for start in range(0, len(samples), _TASK)]
-    values: list[Array] = spread(partial(_statistics, moments, upper), tasks)
+    values: list[Array] = parallel_map(partial(_statistics, moments, upper), tasks)
     rows = np.vstack([np.empty((0, len(STATISTICS))), *values])
     return pd.DataFrame(rows, columns=STATISTICS).rename_axis("draw")

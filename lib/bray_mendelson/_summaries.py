@@ -7,7 +7,7 @@ from lib.bray_mendelson._panel import PanelFit, estimate_panel
 from lib.bray_mendelson._peers import split
 from lib.bray_mendelson._preferences import PARAMETERS, SCENARIOS
 from lib.bray_mendelson._variables import clean_run
-from lib.methods._series import check_columns, period_index
+from lib.methods.time_series import check_columns, period_index
 
 OUTCOMES = [*PARAMETERS, "difference PV", "difference PU", "difference IV"]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lib.methods._series import check_columns, period_index
+from lib.methods.time_series import check_columns, period_index
 
 FLOWS = ["sales", "production"]
 

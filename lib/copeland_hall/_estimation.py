@@ -25,7 +25,7 @@ from lib.copeland_hall._simulation import (
 )
 from lib.copeland_hall._solution import Solution, solve
 from lib.methods import indirect_inference
-from lib.methods._parallel import one_blas_thread
+from lib.methods.parallel import one_blas_thread
 
 # Each parameter's step, which is of the order of its printed standard error, and its bounds.
 _SEARCH = {

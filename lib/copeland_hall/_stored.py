@@ -17,7 +17,7 @@ from lib.copeland_hall._estimation import ESTIMATED, estimate
 from lib.copeland_hall._panel import simulate_panel
 from lib.copeland_hall._parameters import Parameters
 from lib.copeland_hall._solution import solve
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 
 _CALIBRATED, _LITERAL = "calibrated_estimates.csv", "estimates.csv"
 _REPEATS = 40
@@ -68,7 +68,7 @@ def run_estimations(progress: bool = False, repeats: int = 0) -> pd.DataFrame:
     cases = [(experiment, start) for experiment in ("known truth", "Table 8") for start in _GUESSES]
     cases += [(variant, "Table 7") for variant in _VARIANTS]
     cases += [("repeated", f"panel {n + 1}") for n in range(repeats)]
-    rows = spread(_run, cases, jobs=-1, progress=progress, unit="search")
+    rows = parallel_map(_run, cases, jobs=-1, progress=progress, unit="search")
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(cases, names=["experiment", "start"]))
 
 

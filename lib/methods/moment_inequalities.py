@@ -18,7 +18,7 @@ from scipy.linalg import lstsq
 from scipy.optimize import brentq, nnls
 
 from lib._arrays import Array
-from lib.methods._results import Estimate
+from lib.methods.results import Estimate
 
 __all__ = ["Fit", "estimate"]
 

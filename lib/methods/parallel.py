@@ -11,6 +11,8 @@ from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+__all__ = ["one_blas_thread", "parallel_draws", "parallel_map", "workers"]
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -53,7 +55,7 @@ def one_blas_thread() -> AbstractContextManager[object]:
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
-def spread(
+def parallel_map(
     task: Callable[[Item], Result],
     items: Sequence[Item],
     *,
@@ -76,7 +78,7 @@ def spread(
         return list(results)
 
 
-def repeat(
+def parallel_draws(
     task: Callable[[np.random.SeedSequence], Result],
     draws: int,
     *,
@@ -91,4 +93,4 @@ def repeat(
     if draws < 1:
         raise ValueError(f"draws must be at least 1, not {draws}.")
     streams = np.random.SeedSequence(seed).spawn(draws)
-    return spread(task, streams, jobs=jobs, progress=progress, unit="draw")
+    return parallel_map(task, streams, jobs=jobs, progress=progress, unit="draw")

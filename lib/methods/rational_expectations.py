@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods import _anderson_moore as kernel
-from lib.methods._var import companion
+from lib.methods.time_series import companion
 
 __all__ = ["ManyStableSolutionsError", "NoStableSolutionError", "Solution", "solve"]
 

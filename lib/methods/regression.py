@@ -1,11 +1,21 @@
-"""Least squares, kept in a form that gives the fit of any other coefficients without the data."""
+"""Multivariate regression: by least squares, and under non-linear cross-equation restrictions.
 
+A `Regression` gives the fit of any other coefficients without the data, so the cost of a search
+does not grow with the sample. Each search judges convergence by the first-order conditions, not by
+its optimiser's own flag.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag, null_space
+from scipy.optimize import leastsq, minimize
 
 from lib._arrays import Array
+
+__all__ = ["Regression", "RestrictedFit", "fit_restricted", "fit_with_fixed_point", "regress"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +68,176 @@ def regress(outcomes: pd.DataFrame, regressors: pd.DataFrame, controls: pd.DataF
         nobs=len(stacked),
         df=len(stacked) - last,
     )
+
+
+_UNDEFINED = 1e8  # stands in for a residual that is not finite, and turns the search back
+_ROUNDS = 50
+_STATIONARY = 1e-2  # largest remaining step or constraint violation, in standard errors
+_STEP = 0.05  # a first guess at a parameter's standard error, which scales the constrained search
+
+
+@dataclass(frozen=True, eq=False)
+class RestrictedFit:
+    """Where a search ended.
+
+    Attributes:
+        coefficients: those of each regression there.
+        covariance: of `point`, from the information matrix; NaN if that is singular. Error
+            variances in it are corrected for the unrestricted regressions' degrees of freedom.
+        likelihood_ratio: twice the log likelihood given up, against the unrestricted fit.
+    """
+
+    point: Array
+    coefficients: Sequence[Array]
+    covariance: Array
+    likelihood_ratio: float
+    converged: bool
+
+
+def fit_restricted(
+    regressions: Sequence[Regression],
+    restriction: Callable[[Array], Sequence[Array]],
+    start: Array,
+    derivatives: Callable[[Array], Array],
+    *,
+    warm: bool = False,
+) -> RestrictedFit:
+    """Maximise the joint likelihood of regressions with mutually independent errors.
+
+    `restriction` maps the parameters to each regression's coefficients. The method is non-linear
+    least squares, reweighted until the error covariances settle.
+
+    Args:
+        derivatives: of those coefficients, flattened and stacked, with a column a parameter.
+        warm: `start` is the answer to a neighbouring problem, and only the likelihood ratio is
+            wanted, to about three decimals.
+    """
+    unrestricted = np.concatenate([r.coefficients.ravel() for r in regressions])
+
+    def residuals(point: Array, weights: Array) -> Array:
+        stacked = np.concatenate([coefficients.ravel() for coefficients in restriction(point)])
+        return _bounded(weights @ (stacked - unrestricted))
+
+    def residuals_slopes(point: Array, weights: Array) -> Array:
+        return _bounded(weights @ derivatives(point))
+
+    one_equation = sum(len(regression.ssr) for regression in regressions) == 1
+    point, ratio = start, np.inf
+    guesses = restriction(start) if warm else [r.coefficients for r in regressions]
+    weights = _weights([(r, _bounded(c)) for r, c in zip(regressions, guesses, strict=True)])
+    options = {"full_output": True, "ftol": 1e-5 if warm else 1e-10, "factor": 1}
+    for _ in range(1 if one_equation else _ROUNDS):
+        point = leastsq(residuals, point, (weights,), residuals_slopes, **options)[0]
+        fits = [(r, _bounded(c)) for r, c in zip(regressions, restriction(point), strict=True)]
+        weights = _weights(fits)
+        previous, ratio = ratio, sum(_likelihood_ratio(*fit) for fit in fits)
+        if previous - ratio < (1e-2 if warm else 1e-6):
+            break
+
+    slopes = residuals_slopes(point, weights)
+    gap = residuals(point, weights)
+    step = slopes @ np.linalg.lstsq(slopes, gap, rcond=1e-9)[0]
+    converged = np.linalg.norm(step) < _STATIONARY and np.abs(gap).max() < _UNDEFINED
+    correction = np.concatenate([np.full(r.coefficients.size, r.df / r.nobs) for r in regressions])
+    covariance = _inverse_information(slopes * np.sqrt(correction)[:, None])
+    return RestrictedFit(point, restriction(point), covariance, ratio, bool(converged))
+
+
+def fit_with_fixed_point(
+    regression: Regression,
+    last_equation: Callable[[Array, Array], Array],
+    start: Array,
+    derivatives: Callable[[Array, Array], Array],
+) -> RestrictedFit:
+    """Maximise a system's likelihood when its last equation must be a fixed point.
+
+    `last_equation` maps the parameters and *all* the coefficients to what the last equation's
+    should be. The method is sequential quadratic programming from the least-squares fit.
+    Coefficients are measured in standard errors from that fit, where the likelihood is round.
+
+    Args:
+        derivatives: of `last_equation`, by the parameters and then the flattened coefficients.
+    """
+    k, n = len(start), regression.nobs
+    unscale_left = np.linalg.inv(regression.factor)
+    unscale_right = np.linalg.cholesky(regression.ssr / n).T
+    violation_scale = regression.factor / np.sqrt(regression.ssr[-1, -1] / n)
+    identity = np.eye(len(regression.ssr))
+
+    def unpack(values: Array) -> tuple[Array, Array]:
+        shift = unscale_left @ values[k:].reshape(regression.coefficients.shape) @ unscale_right
+        return start + _STEP * values[:k], regression.coefficients + shift
+
+    def objective(values: Array) -> tuple[float, Array]:
+        shift = values[k:].reshape(regression.coefficients.shape)
+        spread = identity + shift.T @ shift / n
+        slope = np.concatenate([np.zeros(k), np.linalg.solve(spread, shift.T).T.ravel()])
+        return n / 2 * float(np.linalg.slogdet(spread)[1]), slope.astype(float)
+
+    def violation(values: Array) -> Array:
+        point, coefficients = unpack(values)
+        return _bounded(
+            violation_scale @ (coefficients[:, -1] - last_equation(point, coefficients))
+        )
+
+    unscale = block_diag(_STEP * np.eye(k), np.kron(unscale_left, unscale_right.T))
+    last_column = np.eye(len(unscale))[k + len(identity) - 1 :: len(identity)]
+
+    def violation_slopes(values: Array) -> Array:
+        return _bounded(violation_scale @ (last_column - derivatives(*unpack(values))) @ unscale)
+
+    values = minimize(
+        objective,
+        np.zeros(k + regression.coefficients.size),
+        jac=True,
+        method="SLSQP",
+        constraints={"type": "eq", "fun": violation, "jac": violation_slopes},
+        options={"ftol": 1e-9, "maxiter": 300},
+    ).x
+    point, coefficients = unpack(values)
+    feasible = np.abs(violation(values)).max() < _STATIONARY / 100
+
+    # Along the constraint the problem is an unconstrained one, in these directions.
+    directions = null_space(violation_slopes(values))
+    stationary = np.linalg.norm(objective(values)[1] @ directions) < _STATIONARY
+    rewhiten = unscale_right @ _whitener(regression, coefficients)
+    moves = directions[k:].T.reshape(-1, *coefficients.shape) @ rewhiten
+    slopes = moves.reshape(len(moves), -1).T * np.sqrt(regression.df / n)
+    covariance = _STEP**2 * directions[:k] @ _inverse_information(slopes) @ directions[:k].T
+    ratio = _likelihood_ratio(regression, coefficients) if feasible else np.inf
+    return RestrictedFit(point, [coefficients], covariance, ratio, bool(feasible and stationary))
+
+
+def _bounded(values: Array) -> Array:
+    return np.fmax(np.fmin(values, _UNDEFINED), -_UNDEFINED)
+
+
+def _whitener(regression: Regression, coefficients: Array) -> Array:
+    """W such that the residuals at `coefficients`, times W, have the identity as covariance."""
+    values, vectors = np.linalg.eigh(regression.ssr_at(coefficients) / regression.nobs)
+    return vectors / np.sqrt(values)
+
+
+def _weights(fits: Sequence[tuple[Regression, Array]]) -> Array:
+    """The matrix that turns gaps in the stacked coefficients into independent standard normals."""
+    size = sum(coefficients.size for _, coefficients in fits)
+    weights, first = np.zeros((size, size)), 0
+    for regression, coefficients in fits:
+        block = slice(first, first + coefficients.size)
+        weights[block, block] = np.kron(regression.factor, _whitener(regression, coefficients).T)
+        first = block.stop
+    return weights
+
+
+def _likelihood_ratio(regression: Regression, coefficients: Array) -> float:
+    restricted = np.linalg.slogdet(regression.ssr_at(coefficients))[1]
+    return regression.nobs * float(restricted - np.linalg.slogdet(regression.ssr)[1])
+
+
+def _inverse_information(slopes: Array) -> Array:
+    scale = np.linalg.norm(slopes, axis=0)
+    if scale.min() > 0:
+        _, values, vectors = np.linalg.svd(slopes / scale, full_matrices=False)
+        if values.min() > 1e-7:
+            return (vectors.T / values**2) @ vectors / np.outer(scale, scale)
+    return np.full((len(scale), len(scale)), np.nan)

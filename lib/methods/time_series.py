@@ -1,10 +1,24 @@
-"""Monthly and quarterly series: checks, lags and seasonal dummies."""
+"""Monthly and quarterly series: checks, lags, seasonal dummies and the companion form."""
 
 import calendar
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+
+from lib._arrays import Array
+
+__all__ = [
+    "MONTHS",
+    "check_columns",
+    "check_periods",
+    "companion",
+    "lag_name",
+    "lagged",
+    "month_dummies",
+    "period_index",
+    "spectral_radius",
+]
 
 MONTHS = list(calendar.month_abbr)[1:]
 
@@ -82,3 +96,19 @@ def lagged(frame: pd.DataFrame, lags: Iterable[int]) -> pd.DataFrame:
 def month_dummies(index: pd.PeriodIndex) -> pd.DataFrame:
     """Twelve columns, which together stand in for the constant."""
     return pd.DataFrame(np.eye(12)[index.month - 1], index, MONTHS)
+
+
+def companion(coefficients: Array, order: int) -> Array:
+    """The matrix that advances the stack ``x(t), x(t-1), ...`` of `order` dates by one period.
+
+    `coefficients` has shape (lags, n, n), the first lag first, with lags at most `order`.
+    """
+    lags, n, _ = coefficients.shape
+    matrix = np.eye(n * order, k=-n)
+    matrix[:n, : n * lags] = coefficients.transpose(1, 0, 2).reshape(n, n * lags)
+    return matrix
+
+
+def spectral_radius(matrix: Array) -> float:
+    """The largest modulus of an eigenvalue."""
+    return float(np.abs(np.linalg.eigvals(matrix)).max())

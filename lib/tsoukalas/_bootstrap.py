@@ -10,7 +10,7 @@ from scipy.signal import lfilter, lfiltic
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._parallel import repeat
+from lib.methods.parallel import parallel_draws
 from lib.tsoukalas._likelihood import Problem, Solved
 from lib.tsoukalas._search import Space, descend
 
@@ -101,6 +101,8 @@ class Bootstrap:
 
     def test(self, statistic: float, problem: Problem, space: Space, point: Array) -> BootstrapTest:
         task = partial(_draw, problem=problem, space=space, point=point)
-        results = repeat(task, self.draws, seed=self.seed, jobs=self.jobs, progress=self.progress)
+        results = parallel_draws(
+            task, self.draws, seed=self.seed, jobs=self.jobs, progress=self.progress
+        )
         statistics, converged = zip(*results, strict=True)
         return BootstrapTest(statistic, np.array(statistics), converged.count(False))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lib.methods._var import companion, spectral_radius
+from lib.methods.time_series import companion, spectral_radius
 from lib.tsoukalas._costs import Costs
 from lib.tsoukalas._model import STOCKS, Autoregressions, impulse_response
 

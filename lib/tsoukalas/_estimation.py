@@ -10,7 +10,7 @@ from statsmodels.tools.numdiff import approx_hess3
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from lib.tsoukalas._bootstrap import DRAWS, Bootstrap
 from lib.tsoukalas._costs import BETA, COSTS, Costs
 from lib.tsoukalas._equations import PRINTED
@@ -107,7 +107,7 @@ def estimate(
     space = Space(names, fixed, problem.nobs)
     search = partial(descend, problem.whitened, space)
     points = space.starts(asdict(start) if start else NEUTRAL, starts, seed)
-    outcomes = spread(search, points, jobs=jobs)
+    outcomes = parallel_map(search, points, jobs=jobs)
     best = best_of(outcomes)
 
     values, params = space.values(best.point), named(space, best.point, names)

@@ -10,9 +10,8 @@ from scipy.linalg import orth
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods import ChiSquared, Estimate
-from lib.methods._derivatives import jacobian
-from lib.methods._gmm import inverse_root, sandwich
 from lib.methods.indirect_inference import newey_west
+from lib.methods.inference import jacobian, sandwich_covariance, whitening_matrix
 from lib.tsoukalas._costs import BETA, COSTS, Costs, stability_bound
 from lib.tsoukalas._equations import ELIMINATED, EXACT, NOW, each_system
 from lib.tsoukalas._model import FORCING, STOCKS, equation_kind
@@ -70,7 +69,7 @@ def estimate_gmm(
     terms = instruments[:, :, None] * (windows @ weights(space.values(first.point))[0])[:, None]
     terms = terms.reshape(1, len(windows), -1)
     covariance = newey_west(terms - terms.mean(axis=1), lags=4)
-    if (root := inverse_root(covariance)) is None:
+    if (root := whitening_matrix(covariance)) is None:
         raise NoSolutionError("The moments' covariance is singular, so GMM has no weights.")
     found = descend(lambda values: moments(values) @ root.T, space, first.point)
 
@@ -80,7 +79,7 @@ def estimate_gmm(
     )
     errors = np.full(len(COSTS), np.nan)
     if inner.any():
-        errors[inner] = np.sqrt(np.diag(sandwich(slopes[:, inner], root, covariance)))
+        errors[inner] = np.sqrt(np.diag(sandwich_covariance(slopes[:, inner], root, covariance)))
     at_bound = tuple(np.array(COSTS)[~inner].tolist())
     lost = [name for name, error in zip(COSTS, errors, strict=True) if np.isnan(error)]
     return GmmFit(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from lib.methods._series import period_index
+from lib.methods.time_series import period_index
 
 _STAGES = ["materials", "work_in_process", "finished"]
 

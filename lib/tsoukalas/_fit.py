@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib.methods import ChiSquared, Estimate
-from lib.methods._parallel import one_blas_thread
-from lib.methods._results import check_level
+from lib.methods.parallel import one_blas_thread
+from lib.methods.results import check_level
 from lib.tsoukalas._bootstrap import Bootstrap, BootstrapTest
 from lib.tsoukalas._costs import COSTS, Costs
 from lib.tsoukalas._intervals import Region

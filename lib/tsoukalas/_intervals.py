@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from lib._arrays import Array
-from lib.methods._profile import interval_end
+from lib.methods.inference import profile_interval_end
 from lib.tsoukalas._likelihood import Problem
 from lib.tsoukalas._search import Outcome, Space, descend
 
@@ -71,7 +71,7 @@ class Region:
                     self._accepted.append(solved[value].point)
             return self._ratio(solved[value].objective)
 
-        end = interval_end(ratio, self._critical, start, side.stride, side.limit)
+        end = profile_interval_end(ratio, self._critical, start, side.stride, side.limit)
         return np.inf if end is None else end
 
     def _ends(self, sides: list[_Side]) -> Array:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 from lib.methods import rational_expectations
-from lib.methods._var import companion, spectral_radius
+from lib.methods.time_series import companion, spectral_radius
 from lib.tsoukalas._costs import BETA, Costs, stability_bound
 from lib.tsoukalas._equations import EXACT, PRINTED, SALES, TREND, equations
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lib._errors import NoSolutionError
-from lib.methods._parallel import repeat
+from lib.methods.parallel import parallel_draws
 from lib.tsoukalas._costs import COSTS, Costs
 from lib.tsoukalas._estimation import estimate
 from lib.tsoukalas._euler_gmm import GmmFit, estimate_gmm
@@ -66,7 +66,7 @@ def monte_carlo(
     `euler` names the equations that the firm obeys, which are also the ones that are fitted.
     """
     task = partial(_draw, costs=costs, ar=ar, quarters=quarters, std=std, euler=euler)
-    results = repeat(task, draws, seed=seed, jobs=jobs, progress=progress)
+    results = parallel_draws(task, draws, seed=seed, jobs=jobs, progress=progress)
     frame = pd.DataFrame([{"draw": n, **row} for n, rows in enumerate(results) for row in rows])
     columns = ["converged", "at_bound", *COSTS, *(f"{name} se" for name in COSTS)]
     return frame.set_index(["method", "draw"]).reindex(columns=columns)

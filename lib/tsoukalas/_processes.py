@@ -12,7 +12,7 @@ from statsmodels.tsa.vector_ar.vecm import coint_johansen
 
 from lib._arrays import Array
 from lib.methods import ChiSquared, Estimate
-from lib.methods._series import check_periods
+from lib.methods.time_series import check_periods
 from lib.tsoukalas._model import FORCING, STOCKS
 
 LAGS = {"sales": 4, "materials_price": 6, "wage": 3}  # as Table D prints them

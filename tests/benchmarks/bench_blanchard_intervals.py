@@ -11,7 +11,7 @@ import pandas as pd
 
 from lib import blanchard
 from lib.blanchard import published
-from lib.methods._parallel import repeat
+from lib.methods.parallel import parallel_draws
 from tests.benchmarks.timing import best_times, machine, verdict
 from tests.blanchard.worlds import with_uneven_noise
 
@@ -44,7 +44,7 @@ def one_sample(process, noise, months, seed):
 
 def experiment(process, noise, months, draws):
     task = partial(one_sample, process, noise, months)
-    results = repeat(task, draws, seed=0, jobs=-1, progress=False)
+    results = parallel_draws(task, draws, seed=0, jobs=-1, progress=False)
     shares, rejects, statistics, failed = zip(*results, strict=True)
     shares, sizes = pd.DataFrame(shares).mean().unstack(), pd.DataFrame(rejects).mean()
     print(f"\n{months} months, {draws} samples. The likelihood did not converge in {sum(failed)}.")

@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from lib import bray_mendelson as bm
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from tests.benchmarks.timing import verdict
 from tests.bray_mendelson.worlds import cyclical, unrelated
 
@@ -52,7 +52,7 @@ def one_panel(world, seed):
 
 def repeated(task, case, count):
     seeds = range(FIRST_SEED, FIRST_SEED + count)
-    return pd.DataFrame(spread(partial(task, case), seeds, jobs=-1))
+    return pd.DataFrame(parallel_map(partial(task, case), seeds, jobs=-1))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from lib import NoSolutionError
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from tests.tsoukalas.worlds import TRUTH, coverage, fitted
 
 
@@ -35,7 +35,7 @@ if __name__ == "__main__":
     for quarters in (116, 70):
         for euler in ("exact", "printed"):
             task = partial(one_history, euler=euler, quarters=quarters)
-            rows = [row for row in spread(task, range(histories), jobs=-1) if row is not None]
+            rows = [row for row in parallel_map(task, range(histories), jobs=-1) if row is not None]
             shares[euler, quarters] = pd.DataFrame(rows).mean()
             print(f"{euler}, {quarters} quarters: {histories - len(rows)} histories were refused")
     print(f"Shares of {histories} histories", pd.DataFrame(shares).round(3), sep="\n")

@@ -16,7 +16,7 @@ from scipy.stats import binom, chi2
 from lib import blanchard
 from lib.blanchard import Costs, SalesProcess, _problems, _regressions
 from lib.blanchard._coordinates import Coordinates, Point
-from lib.methods._derivatives import jacobian
+from lib.methods.inference import jacobian
 from linelot import cli
 from tests.blanchard.worlds import PROCESS, TRUTH, seasonal_firm, with_uneven_noise
 
@@ -144,7 +144,7 @@ def test_an_unbounded_interval_says_so_in_print_and_in_json(tmp_path, capsys):
 
 def test_a_likelihood_that_does_not_converge_gives_no_interval(data, monkeypatch):
     fit = blanchard.estimate(data)
-    monkeypatch.setattr("lib.methods._restricted.leastsq", lambda f, start, *_, **__: (start,))
+    monkeypatch.setattr("lib.methods.regression.leastsq", lambda f, start, *_, **__: (start,))
     assert fit.conf_int().isna().all(axis=None) and np.isnan(fit.specification_test.p_value)
     assert "no interval and no test" in repr(fit)
 

@@ -13,7 +13,7 @@ from distributed import LocalCluster
 
 from lib import bray_mendelson as bm
 from lib.methods import _cluster, blp, workers
-from lib.methods._parallel import repeat, spread
+from lib.methods.parallel import parallel_draws, parallel_map
 from tests.methods.blp.problems import nevo
 
 
@@ -39,7 +39,12 @@ def slow_draw(stream, marker):
 @pytest.mark.slow
 def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(tmp_path):
     run = partial(
-        repeat, partial(slow_draw, marker=tmp_path / "died"), 30, seed=0, jobs=1, progress=False
+        parallel_draws,
+        partial(slow_draw, marker=tmp_path / "died"),
+        30,
+        seed=0,
+        jobs=1,
+        progress=False,
     )
     with cluster(2):
         draws, experiment = run(), bm.monte_carlo([100], firms=6)
@@ -60,10 +65,10 @@ def test_a_task_that_kills_its_workers_is_an_error():
         cluster(1, scheduler_kwargs={"allowed_failures": 0}),
         pytest.raises(ChildProcessError, match="killed every worker"),
     ):
-        spread(os._exit, [1])
+        parallel_map(os._exit, [1])
 
 
 def test_a_cluster_without_workers_is_not_waited_for_for_ever(monkeypatch):
     monkeypatch.setattr(_cluster, "_PATIENCE", 1)
     with cluster(0), pytest.raises(TimeoutError, match="no workers"):
-        spread(abs, [1])
+        parallel_map(abs, [1])

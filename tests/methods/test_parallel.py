@@ -10,14 +10,14 @@ from joblib import Parallel
 from lib import blanchard
 from lib import bray_mendelson as bm
 from lib.methods import _parallel, workers
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from lib.noton import supply
 from linelot import own_data
 
 
 def test_a_block_of_workers_overrides_a_calls_own_and_then_ends():
     def processes():
-        return set(spread(lambda _: os.getpid(), range(4), jobs=1, progress=False, unit=""))
+        return set(parallel_map(lambda _: os.getpid(), range(4), jobs=1, progress=False, unit=""))
 
     with workers(2):
         assert os.getpid() not in processes()
@@ -51,9 +51,7 @@ def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monke
 @pytest.mark.parametrize("jobs", ["1", "2"])
 @pytest.mark.slow
 def test_an_interrupt_stops_a_long_run_and_leaves_no_file(jobs, tmp_path):
-    start = (
-        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    )
+    start = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)"
     code = f"{start}; import linelot.cli; sys.exit(linelot.cli.main())"
     command = [sys.executable, "-c", code, "replicate"]
     command += ["bray-mendelson", "--full", "--jobs", jobs, "--out", str(tmp_path)]

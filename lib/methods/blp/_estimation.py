@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._gmm import inverse_root
-from lib.methods._parallel import one_blas_thread, repeat
 from lib.methods.blp import _moments, _terms
 from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._fit import Fit
@@ -21,6 +19,8 @@ from lib.methods.blp._report import Solved, report
 from lib.methods.blp._search import Point, Search, minimise
 from lib.methods.blp._system import System
 from lib.methods.blp._tastes import read_tastes
+from lib.methods.inference import whitening_matrix
+from lib.methods.parallel import one_blas_thread, parallel_draws
 
 _ERRORS = ("classical", "robust", "clustered")
 
@@ -167,7 +167,7 @@ def term_roles(
 
 
 def _efficient_root(covariance: Array) -> Array:
-    root = inverse_root(covariance)
+    root = whitening_matrix(covariance)
     if root is None:
         raise ValueError(
             f"The covariance of the {len(covariance)} moments is singular, so there is no second "
@@ -223,7 +223,7 @@ def _attempts(
     if starts == 1 or not problem.markets.tastes.names:
         return [problem.search(criterion, problem.markets.tastes.values)]
     task = partial(_attempt, problem, criterion)
-    return repeat(task, starts, seed=seed, jobs=jobs, progress=False)
+    return parallel_draws(task, starts, seed=seed, jobs=jobs, progress=False)
 
 
 def _best(attempts: list[Search | NoSolutionError]) -> Search:

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lib._arrays import Array
-from lib.methods._results import ChiSquared, Estimate
 from lib.methods.blp import _moments, _terms
 from lib.methods.blp._demand import Demand
 from lib.methods.blp._markets import invert, read_shares
+from lib.methods.results import ChiSquared, Estimate
 
 _STEP = 1e-5  # of a numerical derivative, in standard errors
 _Statistic = Callable[["Fit"], "pd.Series | float"]

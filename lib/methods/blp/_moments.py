@@ -8,10 +8,10 @@ import pandas as pd
 from scipy import linalg
 
 from lib._arrays import Array
-from lib.methods._gmm import inverse_root
 from lib.methods.blp import _terms
 from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._kernels import Codes
+from lib.methods.inference import whitening_matrix
 
 _DEPENDENT = 1e-9  # the share of a column's length that must be left, once others are removed
 WEAK = 10  # the usual rule of thumb for a first-stage F
@@ -135,7 +135,7 @@ def first_stage(design: Design, errors: str, clusters: Codes | None) -> pd.DataF
         """Wald's statistic for a combination of the terms, with the usual small-sample factor."""
         slopes = fitted @ weights
         residuals = terms @ weights - excluded @ slopes
-        root = inverse_root(moment_covariance(excluded, residuals, errors, clusters))
+        root = whitening_matrix(moment_covariance(excluded, residuals, errors, clusters))
         wald = np.nan if root is None else np.sum((root @ slopes) ** 2)
         return float(wald * free / len(terms) / restrictions)
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._gmm import inverse_root, sandwich
-from lib.methods._results import ChiSquared
 from lib.methods.blp import _moments
 from lib.methods.blp._fit import Fit
 from lib.methods.blp._search import Search
 from lib.methods.blp._system import System
+from lib.methods.inference import sandwich_covariance, whitening_matrix
+from lib.methods.results import ChiSquared
 
 _FEW_CLUSTERS = 30
 _FLAT = 1e4  # a standard error, in units of utility, beyond which none is reported
@@ -38,7 +38,7 @@ def report(solved: Solved, errors: str, small_sample: bool, max_rho: float) -> F
     names = pd.Index([*design.linear, *tastes.names])
     params = pd.Series(np.append(system.beta, end.values), names)
     jacobian = design.basis.T @ np.column_stack([-design.regressors, end.slopes.T])
-    covariance = sandwich(jacobian, solved.criterion.root, solved.moment_covariance)
+    covariance = sandwich_covariance(jacobian, solved.criterion.root, solved.moment_covariance)
     if small_sample:
         covariance *= nobs / (nobs - len(names) - design.effects.rank)
     # With symmetric nodes the objective is flat in a sigma of zero, and its variance is noise.
@@ -79,7 +79,7 @@ def report(solved: Solved, errors: str, small_sample: bool, max_rho: float) -> F
 
 def _overidentification(solved: Solved, jacobian: Array) -> ChiSquared | None:
     df = jacobian.shape[0] - jacobian.shape[1]
-    root = inverse_root(solved.moment_covariance)
+    root = whitening_matrix(solved.moment_covariance)
     if df == 0 or root is None:
         return None
     if len(solved.searches) == 2:

@@ -11,9 +11,9 @@ from tqdm import tqdm
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._gmm import inverse_root, sandwich
-from lib.methods._results import ChiSquared, Estimate
 from lib.methods.indirect_inference._search import Region, Search
+from lib.methods.inference import sandwich_covariance, whitening_matrix
+from lib.methods.results import ChiSquared, Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -116,7 +116,7 @@ def estimate(
         bar.total = bar.n
 
     jacobian = np.sqrt(inflation) * np.linalg.solve(whitener, plane / widths)
-    variance = inflation * sandwich(jacobian, whitener, correlation)
+    variance = inflation * sandwich_covariance(jacobian, whitener, correlation)
     std_errors = pd.Series(np.sqrt(np.diag(variance)), names)
     influence = variance @ jacobian.T @ whitener.T @ whitener / inflation
     at_bound = pd.Series(np.minimum(point - low, high - point) < 0.01 * widths, names)
@@ -169,7 +169,7 @@ def _weights(observed: pd.Series, covariance: Array) -> tuple[Array, Array, Arra
         raise ValueError(f"The moment {bad.idxmax()!r} needs a value and a positive variance.")
     errors = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(errors, errors)
-    whitener = inverse_root(correlation)
+    whitener = whitening_matrix(correlation)
     if whitener is None:
         raise ValueError("The moments' covariance is singular: the sample may be too small.")
     return errors, correlation, whitener

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lib._arrays import Array
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from lib.noton.supply import _kernels
 from lib.noton.supply._cars import PRODUCERS, YEAR, plant_for
 from lib.noton.supply._game import Game, Market, States
@@ -209,6 +209,8 @@ def simulate_values(
         raise ValueError("paths, years and deviations must each be at least 1.")
     result = plan(game, kinds, deviations, years, seed, noise, producers)
     task = partial(Play.values, states=game.transitions.simulate(paths, years, seed))
-    values = spread(task, list(result.plays.values()), jobs=jobs, progress=progress, unit="rule")
+    values = parallel_map(
+        task, list(result.plays.values()), jobs=jobs, progress=progress, unit="rule"
+    )
     result.values.update(zip(result.plays, values, strict=True))
     return result

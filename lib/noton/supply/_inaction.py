@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from lib._arrays import Array
-from lib.methods._results import Estimate
+from lib.methods.results import Estimate
 
 _UNCHANGED = 1e-9
 _FEW, _FEW_CLUSTERS = 10, 15

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.optimize import nnls
 
 from lib._arrays import Array
-from lib.methods._parallel import spread
+from lib.methods.parallel import parallel_map
 from lib.noton._products import CHARACTERISTICS, COUNTRIES
 from lib.noton.supply._cars import PRODUCERS, YEAR, plant_for
 from lib.noton.supply._sample import Economy
@@ -227,7 +227,7 @@ def fit_rules(
         effects=list(effects),
         counts=counts,
     )
-    for pair, rule in zip(groups, spread(task, list(groups.values())), strict=True):
+    for pair, rule in zip(groups, parallel_map(task, list(groups.values())), strict=True):
         if abs(rule.inertia[0]) < 1:
             result.rules[pair] = rule
         else:

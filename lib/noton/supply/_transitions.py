@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods._var import spectral_radius
+from lib.methods.time_series import spectral_radius
 from lib.noton.supply._cars import CURRENCIES, YEAR
 from lib.noton.supply._sample import Economy
 
