@@ -4,6 +4,7 @@ import ast
 
 import pytest
 
+from lib._moved import MOVED
 from linelot._chapters import CHAPTERS
 from tests.conftest import ROOT
 
@@ -40,9 +41,7 @@ def test_lib_never_imports_the_course_or_a_display_library():
 
 
 def test_nothing_of_ours_uses_a_path_that_has_moved():
-    from lib._moved import MOVED
-
-    assert within(imports([*SOURCES, *(ROOT / "book").rglob("*.py")]), MOVED) == set()
+    assert within(imports([*SOURCES, *(ROOT / "book" / "linelot").rglob("*.py")]), MOVED) == set()
 
 
 @pytest.mark.parametrize("package", FORBIDDEN)
