@@ -14,12 +14,13 @@ override LINELOT_DATA := $(shell cd "$(LINELOT_DATA)" 2>/dev/null && pwd || echo
 export LINELOT_DATA
 endif
 
-.PHONY: install book test lint chapter slides pdf browser floors bench lab scorecard estimates pins clean
+.PHONY: install book test test-long lint chapter slides pdf browser floors bench lab scorecard estimates pins clean
 
 BUILT := _build/html/.complete
-PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/* book/_ext/*.py book/_static/*)
+PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/*.* book/manual/reference/* book/_ext/*.py book/_static/*)
 PAGES += $(wildcard notebooks/*/*.ipynb book/linelot/display/assets/*) $(shell find lib book/linelot -name '*.py')
 
+# Runs only the notebooks whose source, code or data have changed. `make clean` forgets them all.
 book: install
 	rm -f $(BUILT)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -34,6 +35,10 @@ slides pdf: install $(BUILT)
 
 test: lint
 	$(BIN)/python $(PYTEST)
+
+# Coverage studies, every notebook without data, and the marking of problem sets.
+test-long: install
+	$(BIN)/python $(PYTEST) -m long
 
 lint: install
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, build, replication, lib, book/linelot, tests, "**.ipynb_checkpoints", .pytest_cache]
 
 execute:
-  execute_notebooks: force # a cache would not notice a change in lib/
+  execute_notebooks: cache # which book/_ext/linelot_cache.py keys on the code and the data too
   timeout: 300
   stderr_output: show
 
@@ -21,7 +21,9 @@ sphinx:
   local_extensions:
     linelot_book: book/_ext
     linelot_buttons: book/_ext
+    linelot_cache: book/_ext
     linelot_glossary: book/_ext
+    linelot_reference: book/_ext
     linelot_running: book/_ext
     linelot_scorecard: book/_ext
   extra_extensions: [sphinx-mathjax-offline]
@@ -35,5 +37,13 @@ sphinx:
     html_js_files: [linelot.js, game.js, book.js]
     html_favicon: book/_static/favicon.svg
     myst_heading_anchors: 3
+    default_role: py:obj
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    autodoc_typehints: none # the docstrings describe the arguments
+    autosummary_generate: false
+    napoleon_use_ivar: true
+    toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
     bibtex_default_style: plain

@@ -1,7 +1,7 @@
 """Build one chapter's pages and run its tests, side by side: ``make chapter CHAPTER=blanchard``.
 
 A pattern after a slash narrows the pages, as in ``noton/0[5-7]``. The slow tests, which include
-each notebook's run without data, are left to ``make test``.
+each notebook's run without data, are left to ``make test`` and ``make test-long``.
 """
 
 import os
@@ -28,7 +28,7 @@ def pages_of(choice):
 
 def main(choice=""):
     chapter, pages = pages_of(choice)
-    pytest = [sys.executable, "-m", "pytest", "-q", "-m", "not (slow or browser or floors)"]
+    pytest = [sys.executable, "-m", "pytest", "-q", "-m", "not (slow or long or browser or floors)"]
     pytest += ["-k", chapter, "--ignore", "tests/browser"]
     book = [Path(sys.executable).with_name("jupyter-book"), "build", ".", "--path-output", BUILD]
     book += ["--all", "--quiet", "--warningiserror", "--keep-going"]

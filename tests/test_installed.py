@@ -41,6 +41,14 @@ sys.exit(linelot.cli.main())
     return lambda *arguments: python(code, *arguments, folder=tmp_path)
 
 
+def test_the_wheel_holds_every_file_of_both_packages_and_the_old_paths_work(site, tmp_path):
+    for package in (ROOT / "lib", ROOT / "book" / "linelot"):
+        files = [p for p in package.rglob("*") if p.is_file() and "__pycache__" not in p.parts]
+        assert [p for p in files if not (site / p.relative_to(package.parent)).is_file()] == []
+    found = python("import lib.cli; print(lib.cli.__file__)", folder=tmp_path)
+    assert found.decode().strip() == str(site / "linelot" / "cli.py")
+
+
 def test_copying_keeps_a_students_edits_and_can_leave_out_the_solutions(tmp_path, capsys):
     assert cli.main(["notebooks", str(tmp_path), "--no-solutions"]) == 0
     copies = sorted(tmp_path.glob("*/*.ipynb"))

@@ -1,9 +1,12 @@
 """Kernels give what plain Python gives, and numba's cache of them cannot go stale."""
 
+import ast
+
 import numpy as np
 import pytest
 
 from lib import _jit
+from tests.conftest import ROOT
 
 
 def test_kernels_call_helpers_with_any_types_and_see_their_errors():
@@ -44,3 +47,30 @@ def test_threads_cover_every_item_once_and_report_a_failure():
     assert (counts == 1).all()
     with pytest.raises(IndexError):
         _jit.on_threads(loop, 11, counts[:9])
+
+
+def frozen_from_elsewhere(source):
+    """The names of ours that a file's compiled code takes from other files, at any remove."""
+    tree = ast.parse(source)
+
+    def names(*nodes):
+        return {each.id for node in nodes for each in ast.walk(node) if isinstance(each, ast.Name)}
+
+    foreign, used = set(), set()
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] == "lib":
+            if node.module not in ("lib._arrays", "lib._jit"):
+                foreign |= {each.asname or each.name for each in node.names}
+        elif isinstance(node, ast.Assign) and names(node.value) & foreign:
+            foreign |= names(*node.targets)
+        elif names(*getattr(node, "decorator_list", [])) & {"kernel", "helper"}:
+            used |= names(*node.body, *node.decorator_list)
+    return foreign & used
+
+
+def test_no_kernel_freezes_what_another_file_defines():
+    """Numba's cache watches only the kernel's own file."""
+    stale = "from lib.costs import N\nSIZE = 2 * N\n@kernel()\ndef f():\n    return SIZE"
+    assert frozen_from_elsewhere(stale) == {"SIZE"}
+    for path in (ROOT / "lib").rglob("*.py"):
+        assert frozen_from_elsewhere(path.read_text(encoding="utf-8")) == set(), path

@@ -17,6 +17,7 @@ from tests.edits import ORDINARY, REFUSED
 from tests.notebooks import NOTEBOOKS, cells, edited, html_of, name_of, run, tags
 
 REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
+QUICK = {"overview/01_puzzle", "noton/01_market", "bray_mendelson/01_signals"}  # in `make test`
 LOADS_DATA = r"load_\w*sample"
 # One run then makes both forms of each slider: the book's frames, and the live widget.
 ALSO_LIVE = """
@@ -58,7 +59,7 @@ def after_edits(path):
 
 
 @pytest.mark.slow
-@each_notebook
+@each(pytest.param(p, marks=() if name_of(p) in QUICK else pytest.mark.long) for p in NOTEBOOKS)
 def test_builds_without_data_and_runs_after_a_readers_edits(path, no_data, monkeypatch):
     monkeypatch.setenv("LINELOT_BUILD", "1")
     html = html_of(run(path, ALSO_LIVE, then=after_edits(path)))

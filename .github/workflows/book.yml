@@ -17,6 +17,8 @@ jobs:
       LINELOT_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the tests run notebooks of earlier releases
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"

@@ -1,4 +1,4 @@
-"""Which notebooks a build runs, and how: with the data fetched once, and side by side."""
+"""Which notebooks a build runs, and how: side by side."""
 
 import os
 import sys
@@ -9,8 +9,6 @@ import sphinx.builders
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.parallel import make_chunks
-
-from lib.data._download import fetch_all
 
 # These keep nothing while pages are read, but do not tell Sphinx so.
 _UNDECLARED = ["sphinx-mathjax-offline", "sphinx_jupyterbook_latex", "sphinx_multitoc_numbering"]
@@ -29,11 +27,6 @@ def _run_only_the_chosen(app: Sphinx, config: Config) -> None:
         config.nb_execution_excludepatterns = [
             name for name in sorted(names) if name.rpartition(".")[0] not in chosen
         ]
-
-
-def _fetch_the_data(_: Sphinx) -> None:
-    """Once, so that no page shows a progress bar. A page explains any file that is missing."""
-    list(fetch_all(retry=False))
 
 
 def _one_notebook_a_task(pages: Sequence[str], processes: int) -> list:
@@ -58,5 +51,4 @@ def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["LINELOT_BUILD"] = "1"  # the notebooks' kernels inherit it
     app.connect("config-inited", _run_only_the_chosen)
     app.connect("config-inited", _run_side_by_side)
-    app.connect("builder-inited", _fetch_the_data)
     return {"parallel_read_safe": True}

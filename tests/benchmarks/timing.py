@@ -1,12 +1,12 @@
 """Timing that is fair on a busy machine: rivals take turns, and each keeps its best round."""
 
 import platform
-import shutil
-import subprocess
 import tempfile
 import timeit
 from contextlib import contextmanager
 from pathlib import Path
+
+from tests.released.history import unpack
 
 ROOT = Path(__file__).parents[2]
 BASELINE = "ed7db3f"
@@ -16,10 +16,7 @@ BASELINE = "ed7db3f"
 def first_release():
     """A folder that holds it. A process that starts there imports its `lib`."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder) / "release.zip"
-        subprocess.run(["git", "archive", "--output", archive, BASELINE], cwd=ROOT, check=True)
-        shutil.unpack_archive(archive, folder)
-        yield Path(folder)
+        yield unpack(BASELINE, folder)
 
 
 def best_times(*calls, rounds=7):
