@@ -19,11 +19,16 @@ _FLOWS = {
 
 
 def brazil_vehicles() -> pd.DataFrame:
-    """Four classes of vehicle, monthly from 1957 to February 2025, not seasonally adjusted.
+    """Load Brazil's monthly sales, exports and production of four classes of vehicle.
 
-    Indexed by month. Columns: ``unit`` (the class), ``sales`` in Brazil of vehicles built there,
-    sales of ``imports``, ``production`` and ``exports``. Sales are to dealers until 2001, and
-    registrations from 2002. There are no stocks.
+    They are ANFAVEA's, from 1957 to February 2025, not seasonally adjusted. Sales are to dealers
+    until 2001, and registrations from 2002. There are no stocks, and the flows do not add up to
+    any: their running total drifts.
+
+    Returns:
+        A row for each class and month, indexed by month. The columns are ``unit`` (the class) and,
+        in vehicles, ``sales`` in Brazil of those built there, sales of ``imports``,
+        ``production`` and ``exports``.
     """
     sheet = pd.read_excel(fetch("anfavea_2025.xlsm"), header=[3, 4], index_col=0, engine="calamine")
     sheet = sheet[sheet.any(axis=1)]  # months still to come are rows of zeros

@@ -19,10 +19,15 @@ _SERIES = {
 
 
 def bea_autos() -> pd.DataFrame:
-    """Thousands of cars, not seasonally adjusted, for the months that every series covers.
+    """Load US monthly sales and stocks of cars, from the Bureau of Economic Analysis.
 
-    Columns: ``sales`` and end-of-month ``inventory`` in the US of cars built in North America,
-    ``exports``, ``us_production``, ``canadian_imports`` and ``mexican_imports``.
+    They run from January 1993 to March 2018, and are not seasonally adjusted. Sales and stocks
+    cover cars built in the US, Canada and Mexico. So the production that goes with them is sales
+    plus exports plus the change in stocks, and not US production.
+
+    Returns:
+        Thousands of cars, indexed by month. The columns are ``sales``, ``exports``, end-of-month
+        ``inventory``, ``us_production``, ``canadian_imports`` and ``mexican_imports``.
     """
     names = sorted({sheet for sheet, _ in _SERIES.values()})
     sheets = pd.read_excel(fetch(_FILE), sheet_name=names, header=None, engine="calamine")
@@ -31,7 +36,11 @@ def bea_autos() -> pd.DataFrame:
 
 
 def bea_auto_sales() -> pd.Series:
-    """The ``sales`` of `bea_autos`, which alone go back to January 1967."""
+    """Load the ``sales`` of `bea_autos`, which alone go back to January 1967.
+
+    Returns:
+        Thousands of cars, not seasonally adjusted, indexed by month.
+    """
     sheet, column = _SERIES["sales"]
     table = pd.read_excel(fetch(_FILE), sheet_name=sheet, header=None, engine="calamine")
     return _series(table, column).dropna().sort_index().rename("sales").rename_axis("month")

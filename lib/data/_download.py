@@ -1,28 +1,55 @@
-"""Find a data file in the user's folder or cache, downloading it once if need be."""
+"""Find a data file in the user's folder or cache, downloading it once if need be.
 
+In order: the list of files; `fetch`; the memory of failed downloads; and the download itself,
+which decides from the kind of failure whether to try again.
+"""
+
+import contextlib
 import math
 import os
 import random
 import sys
 import time
-from collections.abc import Iterator
+import tomllib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib.resources import files
 from itertools import count
 from pathlib import Path
 from typing import Literal
-
-import pooch
-import requests
-from urllib3.exceptions import InvalidHeader, MaxRetryError
-from urllib3.util import Retry
-
-from lib.data._pauses import Pauses
-from lib.data._registry import SOURCES, Source
+from urllib.parse import urlsplit
 
 _TIMEOUT = 5  # seconds of silence from the server
 _BACKOFF = 1.0  # seconds before the second attempt; each later wait is twice as long
 _PATIENCE = 30  # seconds that one file may spend waiting at the server's request
+_PAUSE = 600  # seconds for which a failure is remembered
 _REMEDY = "Run `linelot fetch` to try again."
+
+
+@dataclass(frozen=True)
+class Source:
+    """One data file, with its address, its checksum and the credit that it is owed.
+
+    Attributes:
+        name: of the file, in the cache or in the folder that ``LINELOT_DATA`` names.
+        url: of a public copy, pinned to a commit.
+        sha256: the checksum that its content must have, in hexadecimal.
+        publisher: whose data they are.
+        terms: the licence, as far as that copy states one.
+        twin_sha256: of a copy with the same cells, which will do as well as the download.
+    """
+
+    name: str
+    url: str
+    sha256: str
+    publisher: str
+    terms: str
+    twin_sha256: str = ""
+
+
+_listed = tomllib.loads(files(__package__).joinpath("sources.toml").read_text(encoding="utf-8"))
+#: Every data file, by its name.
+SOURCES: dict[str, Source] = {name: Source(name, **entry) for name, entry in _listed.items()}
 
 
 class DataUnavailableError(OSError):
@@ -34,19 +61,32 @@ class UnreachableError(DataUnavailableError):
 
 
 def cache_folder() -> Path:
+    """The folder that ``LINELOT_CACHE`` names, or else the system's usual one for caches."""
+    import pooch
+
     return Path(os.environ.get("LINELOT_CACHE") or pooch.os_cache("linelot")).expanduser()
 
 
 def fetch(name: str, *, retry: bool = False, progress: bool = True) -> Path:
-    """The path of a data file whose checksum has just been verified.
+    """Find a data file, downloading it if need be, and verify its checksum.
 
     If ``LINELOT_DATA`` names a folder the file must be there, and the network is never used.
-    Otherwise it comes from the cache, and is downloaded if it is missing or damaged.
+    Otherwise it comes from the cache (``~/.cache/linelot`` on Linux, or ``LINELOT_CACHE``), and is
+    downloaded if it is missing or damaged. A download that is cut short or altered is discarded.
 
     Args:
+        name: of the file, as a key of `SOURCES`.
         retry: try the download even if it failed in the last ten minutes. That pause is what
             keeps a book of many notebooks from waiting on a dead network once in each. A server
             that asked for a wait is left alone for that long in any case.
+        progress: whether to show a download's progress, and each new attempt, on standard error.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        DataUnavailableError: if no sound copy can be had.
+        ValueError: if no file has that name.
     """
     if name not in SOURCES:
         raise ValueError(f"There is no data file {name!r}. The files are: {', '.join(SOURCES)}.")
@@ -55,11 +95,11 @@ def fetch(name: str, *, retry: bool = False, progress: bool = True) -> Path:
         return _from_folder(source, Path(folder).expanduser())
     path = cache_folder() / name
     if not _intact(source, path):
-        pauses = Pauses(source, path.parent)
+        log = _FailureLog(source, path.parent)
         if retry:
-            pauses.forget()
-        _refuse_if_paused(source, pauses)
-        _download(source, path, pauses, progress)
+            log.forget()
+        _refuse_if_paused(source, log)
+        _download(source, path, log, progress)
     return path
 
 
@@ -67,7 +107,7 @@ def fetch_all(*, retry: bool) -> Iterator[tuple[Source, Path | DataUnavailableEr
     """Each file's path, or why it cannot be had. `retry` first forgets earlier failures."""
     if retry and not os.environ.get("LINELOT_DATA"):
         for source in SOURCES.values():
-            Pauses(source, cache_folder()).forget()
+            _FailureLog(source, cache_folder()).forget()
     for name, source in SOURCES.items():
         try:
             yield source, fetch(name)
@@ -76,6 +116,8 @@ def fetch_all(*, retry: bool) -> Iterator[tuple[Source, Path | DataUnavailableEr
 
 
 def _intact(source: Source, path: Path) -> bool:
+    import pooch
+
     try:
         return pooch.file_hash(str(path)) in (source.sha256, source.twin_sha256)
     except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
@@ -99,14 +141,80 @@ def _from_folder(source: Source, folder: Path) -> Path:
     )
 
 
-def _refuse_if_paused(source: Source, pauses: Pauses) -> None:
-    if seconds := pauses.seconds_throttled():
+class _FailureLog:
+    """What is remembered of failed downloads of one file, and from its server.
+
+    It keeps many notebooks from each waiting on the same dead server. The memory is empty files
+    in the cache, which every process sees. A file's time is when the failure happened or, for a
+    server's own request to stay away, when that request ends.
+    """
+
+    def __init__(self, source: Source, folder: Path) -> None:
+        self._folder, self._host = folder, urlsplit(source.url).hostname
+        self._failed = folder / f"{source.name}.failed"
+        self._unanswered = folder / f"{self._host}.{source.name}.unanswered"
+        self._down = folder / f"{self._host}.down"
+        self._throttled = folder / f"{self._host}.throttled"
+
+    def file_failed(self) -> bool:
+        return _recent(self._failed)
+
+    def server_down(self) -> bool:
+        """One unanswered file may be bad luck. Two in a row are taken for a dead server."""
+        return _recent(self._down) or sum(map(_recent, self._all_unanswered())) >= 2
+
+    def seconds_throttled(self) -> float:
+        """What is left of the time for which the server asked to be left alone."""
+        return max(-_age(self._throttled), 0.0)
+
+    def note_failure(self) -> None:
+        _mark(self._failed)
+
+    def note_unanswered(self) -> None:
+        _mark(self._unanswered)
+
+    def note_down(self) -> None:
+        _mark(self._down)
+
+    def note_throttled(self, seconds: float) -> None:
+        _mark(self._throttled, seconds)
+
+    def forget(self) -> None:
+        """All but a request of the server's that still stands."""
+        lapsed = [] if self.seconds_throttled() else [self._throttled]
+        for path in [self._failed, self._down, *self._all_unanswered(), *lapsed]:
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+    def _all_unanswered(self) -> list[Path]:
+        return list(self._folder.glob(f"{self._host}.*.unanswered"))
+
+
+def _age(path: Path) -> float:
+    try:
+        return time.time() - path.stat().st_mtime
+    except OSError:
+        return math.inf
+
+
+def _recent(path: Path) -> bool:
+    return abs(_age(path)) < _PAUSE  # a file server's clock may run ahead of ours
+
+
+def _mark(path: Path, seconds_ahead: float = 0.0) -> None:
+    with contextlib.suppress(OSError):  # a cache that cannot be written only forgets
+        path.touch()
+        os.utime(path, (time.time() + seconds_ahead,) * 2)
+
+
+def _refuse_if_paused(source: Source, log: _FailureLog) -> None:
+    if seconds := log.seconds_throttled():
         raise _throttled(source, seconds)
-    if pauses.server_down():
+    if log.server_down():
         raise UnreachableError(
             f"{source.name} was not asked for: the server has just failed us. {_REMEDY}"
         )
-    if pauses.file_failed():
+    if log.file_failed():
         raise DataUnavailableError(f"{source.name} could not be downloaded just now. {_REMEDY}")
 
 
@@ -129,8 +237,11 @@ class _Failure:
 
 
 def _diagnose(error: OSError | ValueError) -> _Failure:
+    import requests
+    from urllib3.exceptions import MaxRetryError
+
     if isinstance(error, requests.HTTPError) and error.response is not None:
-        status, wait = error.response.status_code, _retry_after(error.response)
+        status, wait = error.response.status_code, _retry_after(error.response.headers)
         reason = f"the server answered {status}"
         if status == 429 or wait is not None:
             return _Failure(f"{reason}, and is limiting requests", 4, "server", wait)
@@ -145,15 +256,18 @@ def _diagnose(error: OSError | ValueError) -> _Failure:
     return _Failure(f"the cache cannot be written ({error.strerror}); set LINELOT_CACHE", 1)
 
 
-def _retry_after(response: requests.Response) -> float | None:
+def _retry_after(headers: Mapping[str, str]) -> float | None:
     """In seconds, whether the server gave those or a date, and at most an hour."""
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
     try:
-        return min(Retry().parse_retry_after(response.headers["Retry-After"]), 3600)
+        return min(Retry().parse_retry_after(headers["Retry-After"]), 3600)
     except (KeyError, InvalidHeader):
         return None
 
 
-def _download(source: Source, path: Path, pauses: Pauses, progress: bool) -> None:
+def _download(source: Source, path: Path, log: _FailureLog, progress: bool) -> None:
     patience = float(_PATIENCE)
     for attempt in count(1):
         try:
@@ -161,10 +275,10 @@ def _download(source: Source, path: Path, pauses: Pauses, progress: bool) -> Non
         except (OSError, ValueError) as error:
             failure = _diagnose(error)
             if failure.retry_after:
-                pauses.note_throttled(failure.retry_after)  # other processes keep away too
+                log.note_throttled(failure.retry_after)  # other processes keep away too
                 patience -= failure.retry_after
             if attempt >= failure.attempts or patience < 0:
-                raise _give_up(source, failure, pauses) from error
+                raise _give_up(source, failure, log) from error
             # The random part keeps a class that failed together from returning together.
             backoff = _BACKOFF * 2 ** (attempt - 1) * random.uniform(0.5, 1)
             wait = (failure.retry_after or 0) + backoff
@@ -173,24 +287,25 @@ def _download(source: Source, path: Path, pauses: Pauses, progress: bool) -> Non
                 print(notice, file=sys.stderr)
             time.sleep(wait)
         else:
-            pauses.forget()
+            log.forget()
             return
 
 
-def _give_up(source: Source, failure: _Failure, pauses: Pauses) -> DataUnavailableError:
+def _give_up(source: Source, failure: _Failure, log: _FailureLog) -> DataUnavailableError:
     if failure.retry_after:
         return _throttled(source, failure.retry_after)
-    pauses.note_failure()
+    log.note_failure()
     if failure.blames == "server":
-        pauses.note_down()
+        log.note_down()
     elif failure.blames == "perhaps the server":
-        pauses.note_unanswered()
-    kind = UnreachableError if pauses.server_down() else DataUnavailableError
+        log.note_unanswered()
+    kind = UnreachableError if log.server_down() else DataUnavailableError
     return kind(f"{source.name} could not be downloaded: {failure.reason}. {_REMEDY}")
 
 
 def _transfer(source: Source, path: Path, progress: bool) -> None:
     """pooch writes to a draft, and moves it into place only if the checksum is right."""
+    import pooch
 
     def downloader(url: str, draft: str, owner: object) -> None:
         Path(draft).unlink()  # it is private; made anew, it has the user's usual permissions

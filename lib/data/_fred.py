@@ -14,19 +14,25 @@ _PRICES = {"WPSID61": "materials", "WPSFD49207": "finished", "CES3000000008": "w
 
 
 def fred_autos() -> pd.DataFrame:
-    """The Bureau of Economic Analysis's US autos to 2025, in thousands. A month that a series
-    does not cover is NaN.
+    """Load the Bureau of Economic Analysis's US autos to 2025, as FRED distributes them.
 
-    Columns: seasonally adjusted ``sales`` (to November 2023), ``inventory`` and
-    ``us_production`` (both from 1993), and ``unadjusted_sales``.
+    They run later than `bea_autos`, but have no exports.
+
+    Returns:
+        Thousands of cars, indexed by month. The columns are seasonally adjusted ``sales`` (to
+        November 2023), ``inventory`` and ``us_production`` (both from 1993), and
+        ``unadjusted_sales``. A month that a series does not cover is NaN.
     """
     return pd.DataFrame({name: _series(file) for name, file in _AUTOS.items()}).sort_index()
 
 
 def new_vehicle_prices() -> pd.Series:
-    """The consumer price index for new vehicles, monthly and not seasonally adjusted.
+    """Load the US consumer price index for new vehicles, not seasonally adjusted.
 
-    Early months that were not measured are left out.
+    It is not an average of transaction prices.
+
+    Returns:
+        The index by month. Early months that were not measured are left out.
     """
     return _series("cpi_new_vehicles.csv").rename("price")
 
@@ -38,7 +44,11 @@ def manufacturing_prices() -> pd.DataFrame:
 
 
 def consumer_prices() -> pd.Series:
-    """The US consumer price index for all items, monthly and seasonally adjusted, from FRED-MD."""
+    """Load the US consumer price index for all items, seasonally adjusted, from FRED-MD.
+
+    Returns:
+        The index by month.
+    """
     return _fred_md()["CPIAUCSL"].rename("price")
 
 

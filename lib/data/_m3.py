@@ -68,10 +68,16 @@ _STAGES = {"materials": "MI", "work_in_process": "WI", "finished": "FI"}
 
 
 def m3_industries() -> pd.DataFrame:
-    """Fifty US industries that do not overlap, monthly, in millions of current dollars, unadjusted.
+    """Load monthly shipments and stocks for fifty US manufacturing industries, 1992 to 2021.
 
-    Indexed by month. Columns: ``unit`` (the industry), ``group`` (its subsector), ``durable``,
-    ``sales`` (shipments) and end-of-month ``inventory`` at all stages of fabrication.
+    They come from the Census Bureau's M3 survey, and are not seasonally adjusted. No two overlap:
+    a subsector stands whole only where the survey reports none of its industries. The stocks are
+    factories', and not dealers'.
+
+    Returns:
+        A row for each industry and month, indexed by month. The columns are ``unit`` (the
+        industry), ``group`` (its subsector), ``durable`` and, in millions of current dollars,
+        ``sales`` (shipments) and end-of-month ``inventory`` at all stages of fabrication.
     """
     series = _all_series()
     return pd.concat(
@@ -90,9 +96,11 @@ def m3_industries() -> pd.DataFrame:
 
 
 def m3_stages() -> pd.DataFrame:
-    """All US manufacturing, monthly, in millions of current dollars, seasonally adjusted.
+    """Load the stocks of all US manufacturing by stage of fabrication, seasonally adjusted.
 
-    Columns: ``sales``, and end-of-month ``materials``, ``work_in_process`` and ``finished``.
+    Returns:
+        Millions of current dollars, indexed by month. The columns are ``sales`` (shipments), and
+        end-of-month ``materials``, ``work_in_process`` and ``finished``.
     """
     items = {"sales": "VS"} | _STAGES
     series = _all_series()
@@ -100,10 +108,15 @@ def m3_stages() -> pd.DataFrame:
 
 
 def us_manufacturing() -> pd.DataFrame:
-    """US manufacturing by quarter from 1992, with the columns of `uk_manufacturing`.
+    """Build real quarterly stocks, sales and factor prices for US manufacturing, from 1992.
 
-    Amounts are in millions of 1982 dollars. Materials are deflated by their own price, and all
-    else by that of finished goods. Stocks are those at the end of the quarter.
+    They come from `m3_stages`, with producers' prices from FRED-MD. Materials are deflated by
+    their own price, and all else by that of finished goods. That is only rough, since stocks are
+    valued at the prices at which they were bought or made.
+
+    Returns:
+        The columns of `uk_manufacturing`, indexed by quarter, with amounts in millions of 1982
+        dollars. Stocks are those at the quarter's end, so the first ``production`` is NaN.
     """
     stages, prices = m3_stages().dropna(), manufacturing_prices()
     real = 100 * stages.div(prices["finished"].loc[stages.index], axis=0)

@@ -24,10 +24,15 @@ _ANCHOR = "2011Q4"
 
 
 def uk_stock_changes(vintage: int = 2014) -> pd.DataFrame:
-    """Real changes in UK stocks, and ``gdp``, in GBP million, as published in 2014 or 2023.
+    """Load real quarterly changes in UK stocks, from the Office for National Statistics.
 
-    ``total`` and ``gdp`` start in 1955. ``materials``, ``work_in_process``, ``finished``,
-    ``manufacturing``, ``wholesale`` and ``retail`` start in 1997.
+    Args:
+        vintage: the year of publication, 2014 or 2023.
+
+    Returns:
+        GBP million, indexed by quarter. The whole economy's ``total`` and ``gdp`` start in 1955.
+        ``manufacturing``, its ``materials``, ``work_in_process`` and ``finished`` goods,
+        ``wholesale`` and ``retail`` start in 1997.
     """
     if vintage == 2014:
         table = _csv("ons_2014_qna.csv", list(_CHANGES))
@@ -39,11 +44,17 @@ def uk_stock_changes(vintage: int = 2014) -> pd.DataFrame:
 
 
 def uk_manufacturing() -> pd.DataFrame:
-    """UK manufacturing from 1997Q1 to 2014Q2, in the 2014 vintage.
+    """Build real quarterly stocks, sales and factor prices for UK manufacturing, 1997Q1 to 2014Q2.
 
-    In GBP million at 2011 prices: ``sales``, ``production``, and the closing stocks
-    ``input_inventory`` (of which ``materials``) and ``output_inventory``. As indices, relative to
-    output prices and with a fixed seasonal pattern removed: ``materials_price`` and ``wage``.
+    The 2014 vintage, which is used, has only changes and indices. Their levels in 2011 are
+    borrowed from the 2023 vintage. Production is value added, and sales are production less the
+    change in finished goods.
+
+    Returns:
+        A row for each quarter. ``sales``, ``production``, and the closing stocks
+        ``input_inventory`` (of which ``materials``) and ``output_inventory`` are in GBP million at
+        2011 prices. ``materials_price`` and ``wage`` are indices, relative to output prices and
+        with a fixed seasonal pattern removed.
     """
     changes = uk_stock_changes()[["materials", "work_in_process", "finished"]].dropna()
     stocks = changes.cumsum() - changes.cumsum().loc[_ANCHOR]

@@ -13,7 +13,17 @@ class Sample:
     """What a chapter works on. Displayed in a notebook, it is the banner that names the data.
 
     Attributes:
-        problem: why the real data could not be had, when `basis` is simulated.
+        frame: the data, with the columns that the paper's estimator takes.
+        basis: what they are: the paper's own, other real data, or a simulation.
+        description: a sentence on their source and span, for the banner.
+        problem: why the real data could not be had, when a simulation stands in for them.
+
+    Example:
+        >>> import pandas as pd
+        >>> from lib import Basis
+        >>> from lib.data import Sample
+        >>> Sample(pd.DataFrame({"sales": [5, 6]}), Basis.SIMULATED, "Two invented months.")
+        Data: simulated. Two invented months.
     """
 
     frame: pd.DataFrame

@@ -1,6 +1,6 @@
 import pytest
 
-from lib.data import DataUnavailableError, _us_cars, eurocars, new_vehicle_prices, us_cars
+from lib.data import DataUnavailableError, _cars, eurocars, new_vehicle_prices, us_cars
 
 
 def test_european_cars_are_decoded_and_wide(european_cars):
@@ -18,7 +18,7 @@ def test_us_cars_have_agents_in_every_market():
 
 
 def test_us_cars_say_what_to_install(monkeypatch):
-    monkeypatch.setattr(_us_cars, "find_spec", lambda _: None)
+    monkeypatch.setattr(_cars, "find_spec", lambda _: None)
     with pytest.raises(DataUnavailableError, match="pip install pyblp"):
         us_cars()
 
