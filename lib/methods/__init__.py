@@ -1,4 +1,20 @@
-"""Numerical methods that know no paper. Each module is loaded when it is first used."""
+"""Numerical methods that know no paper. Each module is loaded when it is first used.
+
+Four of them solve or estimate a whole class of models:
+
+- `rational_expectations`: linear models with leads and lags.
+- `blp`: demand for differentiated products, with markups and counterfactuals.
+- `indirect_inference`: any model that can be simulated.
+- `moment_inequalities`: costs that are revealed by what firms chose not to do.
+
+The others are the parts that estimators are built from:
+
+- `results`: `Estimate`, which every estimator returns, and `ChiSquared`.
+- `regression`: systems of regressions, with or without cross-equation restrictions.
+- `inference`: the delta method, sandwich covariances, profile intervals and the block bootstrap.
+- `time_series`: checks on monthly and quarterly data, lags and the companion form.
+- `parallel`: `workers`, which shares repeated work between cores or across a cluster.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -17,7 +17,7 @@ from lib._jit import helper, kernel
 
 UNIQUE, NONE, MANY, DEGENERATE, FAILED = range(5)
 
-_Places = NDArray[np.int32]
+_Indices = NDArray[np.int32]
 _NEGLIGIBLE = 1e-11  # of a row whose largest entry is 1
 # LAPACK reads one letter, which is here in every byte of an integer: each type of array that a
 # kernel makes adds to its time in the compiler.
@@ -50,7 +50,7 @@ def _normalise(rows: Array, i: int) -> bool:
 
 
 @helper(allocates=True)
-def _eliminate(rows: Array, first: int) -> _Places:
+def _eliminate(rows: Array, first: int) -> _Indices:
     """Gauss-Jordan elimination with full pivoting on the columns from `first` on, in place.
 
     Returns each row's pivot column less `first`, or -1 where the row is zero in those columns.
@@ -82,7 +82,7 @@ def _eliminate(rows: Array, first: int) -> _Places:
 
 
 @helper(allocates=True)
-def _shift(h: Array, constraints: Array) -> tuple[int, _Places]:
+def _shift_right(h: Array, constraints: Array) -> tuple[int, _Indices]:
     """Lead the equations that lack the longest lead, until they can be solved for it.
 
     Each such equation is first recorded in `constraints`. Returns their number, -1 if the
@@ -112,7 +112,7 @@ def _shift(h: Array, constraints: Array) -> tuple[int, _Places]:
 
 
 @helper(allocates=True)
-def _transition(h: Array, pivots: _Places) -> tuple[Array, _Places]:
+def _transition(h: Array, pivots: _Indices) -> tuple[Array, _Indices]:
     """The companion matrix without the states that nothing depends on, and the states kept."""
     n, width = h.shape
     states = width - n
@@ -149,7 +149,7 @@ def _transition(h: Array, pivots: _Places) -> tuple[Array, _Places]:
 
 
 @helper(allocates=True)
-def _explosive_directions(matrix: Array, bound: float) -> tuple[int, Array, Array]:
+def _explosive_subspace(matrix: Array, bound: float) -> tuple[int, Array, Array]:
     """Order the real Schur form of `matrix` with the roots beyond `bound` first.
 
     Returns their number (-1 if LAPACK fails), the Schur vectors and the roots as (real,
@@ -198,12 +198,12 @@ def anderson_moore(h: Array, lags: int, bound: float) -> tuple[int, Array, Array
         if not _normalise(h, i):
             return DEGENERATE, no_roots, forecasts
     constraints = np.zeros((states, states))
-    shifts, pivots = _shift(h, constraints)
+    shifts, pivots = _shift_right(h, constraints)
     if shifts < 0:
         return DEGENERATE, no_roots, forecasts
 
     transition, kept = _transition(h, pivots)
-    explosive, vectors, roots = _explosive_directions(transition, bound)
+    explosive, vectors, roots = _explosive_subspace(transition, bound)
     if explosive < 0:
         return FAILED, roots, forecasts
     if shifts + explosive != unknown:

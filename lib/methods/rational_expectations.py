@@ -1,6 +1,11 @@
 """Linear rational-expectations models, solved by the method of Anderson and Moore (1985).
 
-The model is ``sum_i H[i] E_t x(t - lags + i) = e(t)``, with ``e`` white noise known at t.
+A model is n equations in n variables x, with any number of lags and of expected leads::
+
+    sum over i of  H[i] E_t x(t - lags + i) = e(t)
+
+The shocks e are white noise, known at t. `solve` takes the matrices H and returns the stable
+`Solution`, or says that there is none, or that there are many.
 """
 
 from dataclasses import dataclass
@@ -27,7 +32,11 @@ class ManyStableSolutionsError(NoSolutionError):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The stable solution ``x(t) = sum_j transition[j] x(t - 1 - j) + impact e(t)``.
+    """The one stable solution of a linear rational-expectations model, as an autoregression.
+
+    ::
+
+        x(t) = sum over j of  transition[j] x(t - 1 - j)  +  impact e(t)
 
     Attributes:
         transition: shape (lags, n, n), the first lag first.
@@ -40,7 +49,12 @@ class Solution:
 
     @cached_property
     def structure(self) -> Array:
-        """The observable structure: ``sum_j structure[j] x(t - j) = e(t)``, j from 0 to lags."""
+        """The model with its expectations solved out: an array of shape (lags + 1, n, n).
+
+        This is the observable structure, which turns data into shocks::
+
+            sum over j of  structure[j] x(t - j) = e(t)
+        """
         n = self._current_and_leads.shape[1]
         weights = self._propagate(np.eye(n), len(self._current_and_leads))
         current = (self._current_and_leads @ weights).sum(axis=0)
@@ -52,12 +66,20 @@ class Solution:
         return np.linalg.inv(self.structure[0]).astype(float)
 
     def impulse_response(self, periods: int) -> Array:
-        """Responses to unit shocks, indexed by period, variable and shock."""
+        """Trace each variable after a shock of one unit to each equation, from rest.
+
+        Args:
+            periods: how many to follow, counting that of the shock.
+
+        Returns:
+            An array indexed by period, variable and shock. Its first element is `impact`.
+        """
         if periods < 1:
             raise ValueError(f"periods must be at least 1, not {periods}.")
         return self._propagate(self.impact, periods)
 
     def _propagate(self, first: Array, periods: int) -> Array:
+        """The path that follows the responses `first`, with no further shocks."""
         lags, n, _ = self.transition.shape
         step = companion(self.transition, max(lags, 1))
         state = np.zeros((len(step), n))
@@ -72,14 +94,36 @@ class Solution:
 def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Solution:
     """Find the one stable solution of a linear rational-expectations model.
 
+    ::
+
+        sum over i of  H[i] E_t x(t - lags + i) = e(t)
+
     Args:
-        coefficients: the matrices H, shape (lags + 1 + leads, n, n), the longest lag first.
-            Any of them may be singular.
+        coefficients: the matrices H, shape (lags + 1 + leads, n, n), the longest lag first. In
+            each, a row is an equation and a column is a variable. Any of them may be singular.
         lags: how many of them multiply the past.
         bound: roots larger than this in modulus are explosive. The default admits unit roots.
 
+    Returns:
+        The law of motion of x, from which come its responses to the shocks.
+
     Raises:
-        NoStableSolutionError, ManyStableSolutionsError: both are a `lib.NoSolutionError`.
+        NoStableSolutionError: if there are too many explosive roots.
+        ManyStableSolutionsError: if there are too few, or the equations are not independent.
+        NoSolutionError: the base of those two, if the roots are too close to be separated.
+        ValueError: if the coefficients are not finite, or do not have that shape.
+
+    Example:
+        A price is the dividend plus 0.95 of the next price expected, and dividends have a
+        persistence of 0.8. So news of one unit raises the price by 1 / (1 - 0.95 × 0.8).
+
+        >>> from lib.methods.rational_expectations import solve
+        >>> past = [[0, 0], [0, -0.8]]  # the columns are the price and the dividend
+        >>> present = [[1, -1], [0, 1]]
+        >>> future = [[-0.95, 0], [0, 0]]
+        >>> solution = solve([past, present, future], lags=1)
+        >>> solution.impulse_response(3)[:, 0, 1].round(3).tolist()
+        [4.167, 3.333, 2.667]
     """
     blocks = np.array(coefficients, dtype=float)
     _check(blocks, lags, bound)
@@ -90,7 +134,10 @@ def solve(coefficients: ArrayLike, lags: int, *, bound: float = 1 + 1e-6) -> Sol
 
 
 def solve_unchecked(blocks: Array, lags: int, bound: float) -> tuple[Array, Array]:
-    """The transition, and the roots as two rows, for a likelihood that builds sound blocks."""
+    """The transition, and the roots as real and imaginary rows, with no check of the input.
+
+    It is for a likelihood, which solves many times and builds sound blocks with at least one lead.
+    """
     n = blocks.shape[1]
     side_by_side = blocks.transpose(1, 0, 2).copy().reshape(n, -1)
     status, roots, forecasts = kernel.anderson_moore(side_by_side, int(lags), float(bound))

@@ -1,4 +1,8 @@
-"""Monthly and quarterly series: checks, lags, seasonal dummies and the companion form."""
+"""Monthly and quarterly series: checks, lags, seasonal dummies and the companion form.
+
+An estimator passes its data through `check_periods`, and builds its regressors with `lagged` and
+`month_dummies`. `companion` and `spectral_radius` serve the autoregressions that result.
+"""
 
 import calendar
 from collections.abc import Iterable, Sequence
@@ -20,10 +24,20 @@ __all__ = [
     "spectral_radius",
 ]
 
+#: The names of the twelve seasonal dummies, "Jan" to "Dec".
 MONTHS = list(calendar.month_abbr)[1:]
 
 
 def check_columns(data: pd.DataFrame, columns: Sequence[str]) -> None:
+    """Make sure that each of some names heads exactly one column.
+
+    Args:
+        data: the user's frame.
+        columns: the names that are needed.
+
+    Raises:
+        ValueError: naming the first that is missing or repeated, and the columns that there are.
+    """
     for name in columns:
         found = list(data.columns).count(name)
         if found != 1:
@@ -36,7 +50,30 @@ def check_columns(data: pd.DataFrame, columns: Sequence[str]) -> None:
 def check_periods(
     data: pd.DataFrame, columns: Sequence[str], shortest: int, period: str = "month"
 ) -> pd.DataFrame:
-    """Return `columns` as floats on consecutive months or quarters, or say what is in the way."""
+    """Make sure that data are complete series of numbers, on consecutive months or quarters.
+
+    Args:
+        data: the user's frame, indexed by dates or periods in any order.
+        columns: the names that are needed. Other columns are dropped.
+        shortest: the fewest periods that will do.
+        period: "month" or "quarter".
+
+    Returns:
+        Those columns as floats, on a sorted index of periods.
+
+    Raises:
+        ValueError: naming the first fault: a missing column, an index of the wrong kind, a
+            repeated period, a gap, too short a sample, or a value that is not a finite number.
+
+    Example:
+        >>> import pandas as pd
+        >>> from lib.methods.time_series import check_periods
+        >>> dates = pd.to_datetime(["2020-01-31", "2020-02-29", "2020-04-30"])
+        >>> check_periods(pd.DataFrame({"sales": [5, 6, 7]}, dates), ["sales"], shortest=3)
+        Traceback (most recent call last):
+        ValueError: There is a gap in the months: 2020-03 is missing (1 in all). Lags need
+        consecutive months.
+    """
     check_columns(data, columns)
     frame = data[list(columns)].set_axis(period_index(data.index, period)).sort_index()
     dates = frame.index
@@ -64,6 +101,18 @@ def check_periods(
 
 
 def period_index(index: pd.Index, period: str = "month") -> pd.PeriodIndex:
+    """Turn an index of dates into one of months or quarters.
+
+    Args:
+        index: dates, whose time zone is ignored, or periods of the right length already.
+        period: "month" or "quarter".
+
+    Returns:
+        The period of each row, in the same order.
+
+    Raises:
+        ValueError: if the index is of another kind, or a row has no date.
+    """
     frequency = period[0].upper()
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None).to_period(frequency)
@@ -78,12 +127,35 @@ def period_index(index: pd.Index, period: str = "month") -> pd.PeriodIndex:
 
 
 def lag_name(name: str, lag: int) -> str:
-    """``sales``, ``sales(-1)`` for last month's, ``sales(+1)`` for next month's."""
+    """The label of a lagged or led series.
+
+    Args:
+        name: of the series.
+        lag: periods into the past. A negative lag is a lead.
+
+    Returns:
+        ``sales`` for a lag of 0, ``sales(-1)`` for last period's, ``sales(+1)`` for next period's.
+    """
     return f"{name}({-lag:+d})" if lag else name
 
 
 def lagged(frame: pd.DataFrame, lags: Iterable[int]) -> pd.DataFrame:
-    """Every column at the first of `lags`, then every column at the second, and so on."""
+    """Lags and leads of several series, side by side.
+
+    Args:
+        frame: a column for each series, and a row for each of a run of consecutive periods.
+        lags: periods into the past. Zero is the series itself, and a negative lag is a lead.
+
+    Returns:
+        Every column at the first of `lags`, then every column at the second, and so on, labelled
+        by `lag_name`. The index is that of `frame`, and what falls outside the sample is NaN.
+
+    Example:
+        >>> import pandas as pd
+        >>> from lib.methods.time_series import lagged
+        >>> lagged(pd.DataFrame({"sales": [5, 6, 7]}), [1, -1]).to_dict("list")
+        {'sales(-1)': [nan, 5.0, 6.0], 'sales(+1)': [6.0, 7.0, nan]}
+    """
     lags = list(lags)
     values = frame.to_numpy(dtype=float)
     rows = np.arange(len(frame))[:, None] - np.array(lags)
@@ -94,14 +166,41 @@ def lagged(frame: pd.DataFrame, lags: Iterable[int]) -> pd.DataFrame:
 
 
 def month_dummies(index: pd.PeriodIndex) -> pd.DataFrame:
-    """Twelve columns, which together stand in for the constant."""
+    """Seasonal dummies for all twelve months, which together stand in for the constant.
+
+    Args:
+        index: the month of each row.
+
+    Returns:
+        Zeros and ones on that index, with the columns `MONTHS`.
+    """
     return pd.DataFrame(np.eye(12)[index.month - 1], index, MONTHS)
 
 
 def companion(coefficients: Array, order: int) -> Array:
-    """The matrix that advances the stack ``x(t), x(t-1), ...`` of `order` dates by one period.
+    """Write a vector autoregression as one of the first order, in a longer state.
 
-    `coefficients` has shape (lags, n, n), the first lag first, with lags at most `order`.
+    ::
+
+        x(t) = A[0] x(t-1) + A[1] x(t-2) + ...    becomes    s(t) = F s(t-1)
+
+    where the state s(t) stacks x(t), x(t-1), ..., x(t - order + 1).
+
+    Args:
+        coefficients: the matrices A, of shape (lags, n, n), the first lag first.
+        order: the number of dates in the state, which is at least the number of lags.
+
+    Returns:
+        The square matrix F, with n times `order` rows.
+
+    Example:
+        >>> import numpy as np
+        >>> from lib.methods.time_series import companion, spectral_radius
+        >>> matrix = companion(np.array([[[1.3]], [[-0.4]]]), order=2)
+        >>> matrix.tolist()
+        [[1.3, -0.4], [1.0, 0.0]]
+        >>> round(spectral_radius(matrix), 3)
+        0.8
     """
     lags, n, _ = coefficients.shape
     matrix = np.eye(n * order, k=-n)
@@ -110,5 +209,12 @@ def companion(coefficients: Array, order: int) -> Array:
 
 
 def spectral_radius(matrix: Array) -> float:
-    """The largest modulus of an eigenvalue."""
+    """The largest modulus of an eigenvalue, which sets how fast a linear system forgets.
+
+    Args:
+        matrix: a square matrix, such as a `companion`.
+
+    Returns:
+        The modulus. The system is stable if it is below 1.
+    """
     return float(np.abs(np.linalg.eigvals(matrix)).max())

@@ -9,7 +9,7 @@ from joblib import Parallel
 
 from lib import blanchard
 from lib import bray_mendelson as bm
-from lib.methods import parallel, workers
+from lib.methods import workers
 from lib.methods.parallel import parallel_map
 from lib.noton import supply
 from linelot import own_data
@@ -39,7 +39,7 @@ def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monke
         asked.append(jobs)
         return Parallel(jobs, **options)
 
-    monkeypatch.setattr(parallel, "Parallel", recorded)
+    monkeypatch.setattr("joblib.Parallel", recorded)
     for run in runs:
         serial = run()
         with workers(2):
