@@ -1,25 +1,54 @@
 """Copeland and Hall (2005): prices, sales and output after temporary changes in demand.
 
-Read `_contract` and `_curves` for the plant, `_solution` for its problem, and `_estimation` for
-indirect inference. `calibrated` gives the plant that the book uses.
+A car maker builds a model for 52 weeks and sells it for 104. Each week it sets a price, and a
+schedule for its plant. The union contract makes costs non-convex, so output moves in steps, and
+often long after a shock. The paper solves this problem by dynamic programming, and estimates the
+plant's parameters by indirect inference.
+
+Start with `calibrated`, which gives the book's plant, and then `solve`, `simulate`,
+`impulse_response` and `estimate`. ``Parameters()`` with `demand_curves` is the literal reading of
+the paper, and is the default of `estimate`, `stored_estimates` and `refitted`.
+
+The modules, in the order to read them:
+
+- `model`: the parameters, the contract and the Bellman equation, whose loops are in `kernels`.
+- `demand`: the weekly demand curves.
+- `simulation` and `responses`: model years, and what a fall in demand does to them.
+- `data`, `estimation` and `experiments`: panels, the estimator, and its stored results.
 
 Printed numbers are in `published`, and the tables and figures in `linelot.copeland_hall`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.copeland_hall._auxiliary import moments
-from lib.copeland_hall._contract import HOLIDAYS, efficient_scale, labour_cost, schedules
-from lib.copeland_hall._curves import calibrated, demand_curves, trends
-from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
-from lib.copeland_hall._estimation import ESTIMATED, estimate, simulated_moments
-from lib.copeland_hall._panel import simulate_panel
-from lib.copeland_hall._parameters import Demand, Parameters
-from lib.copeland_hall._responses import cumulative_responses, impulse_response, response_table
-from lib.copeland_hall._sample import autumn_2001, load_sample
-from lib.copeland_hall._simulation import GridWarning, baseline, monthly, simulate
-from lib.copeland_hall._solution import Solution, solve
-from lib.copeland_hall._statistics import operating_statistics, shutdown_probit
-from lib.copeland_hall._stored import refitted, stored_estimates
+from lib.copeland_hall.data import autumn_2001, load_sample, simulate_panel
+from lib.copeland_hall.demand import (
+    calibrated,
+    demand_curves,
+    elasticities_by_age,
+    estimate_demand,
+    trends,
+)
+from lib.copeland_hall.estimation import ESTIMATED, estimate, moments, simulated_moments
+from lib.copeland_hall.experiments import refitted, stored_estimates
+from lib.copeland_hall.model import (
+    HOLIDAYS,
+    Demand,
+    Parameters,
+    Solution,
+    efficient_scale,
+    labour_cost,
+    schedules,
+    solve,
+)
+from lib.copeland_hall.responses import cumulative_responses, impulse_response, response_table
+from lib.copeland_hall.simulation import (
+    GridWarning,
+    baseline,
+    monthly,
+    operating_statistics,
+    shutdown_probit,
+    simulate,
+)
 
 __all__ = [
     "ESTIMATED",

@@ -1,6 +1,7 @@
 """The auxiliary model against statsmodels, the estimator against a known truth, and the record."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from lib import copeland_hall as ch
-from lib.copeland_hall import _stored
-from linelot.copeland_hall import exhibits
+from lib.copeland_hall import experiments
+from lib.messages import AtBound, NotConverged, WeakIdentification
+from lib.methods.indirect_inference import AtEdge, Unidentified
+from linelot.copeland_hall import exhibits, tables
 
 TRUTH = ch.Parameters()
 PANEL = ch.simulate_panel(ch.solve(TRUTH, ch.demand_curves()))
@@ -65,7 +68,7 @@ def test_the_estimates_on_the_literal_curves_are_current():
 def test_the_estimates_on_the_calibrated_plant_are_current():
     """Every experiment, and the first four of the forty panels. If not, run `make estimates`."""
     for case, row in ch.stored_estimates(calibrated=True).head(13).iterrows():
-        assert_current(row, **_stored.arguments(*case))
+        assert_current(row, **experiments.search_arguments(*case))
 
 
 def test_intervals_cover_in_the_stored_experiment():
@@ -81,12 +84,69 @@ def test_intervals_cover_in_the_stored_experiment():
 @pytest.mark.pinned
 def test_the_stored_errors_are_those_that_the_estimator_now_gives():
     case = "repeated", "panel 2"
-    row, options = ch.stored_estimates(calibrated=True).loc[case], _stored.arguments(*case)
+    row, options = (
+        ch.stored_estimates(calibrated=True).loc[case],
+        experiments.search_arguments(*case),
+    )
     start = replace(options.pop("start"), **row[list(ch.ESTIMATED)])
     fit = ch.estimate(start=start, max_evaluations=0, **options)
     sharp = ["rho", "sigma_omega", "line_speed"]
     assert_allclose(fit.std_errors[sharp], [row[f"{name} se"] for name in sharp], rtol=0.1)
     assert fit.std_errors["w1"] > 5 and "hard to tell apart" in fit.warnings[-1]
+
+
+def test_costs_that_are_estimated_together_are_named_as_weakly_identified():
+    fit = ch.estimate(PANEL[:340], free=["w1", "gamma"], copies=1, max_evaluations=0, z_points=3)
+    assert isinstance(fit.warnings[0], NotConverged)
+    assert isinstance(fit.warnings[-1], WeakIdentification)
+    assert fit.warnings[-1].facts == {"parameters": ["gamma", "w1"]}
+
+
+@pytest.mark.parametrize("calibrated", [False, True])
+def test_stored_warnings_keep_their_facts(calibrated):
+    runs = ch.stored_estimates(calibrated=calibrated)
+    found = experiments.search_warnings(runs)
+    assert runs.columns[-1] == "warnings"
+    assert [" ".join(each) for each in found] == list(runs["warnings"])
+    bounded = [
+        (row, name)
+        for row, warnings in enumerate(found)
+        for warning in warnings
+        if isinstance(warning, AtBound)
+        for name in warning.facts["parameters"]
+    ]
+    assert bounded
+    for row, name in bounded:
+        assert min(abs(runs[name].iloc[row] - bound) for bound in (0, 1)) < 0.001
+    assert "estimate of the interest rate is at a bound" in tables.table_7(runs).note
+
+
+def test_a_tables_note_follows_the_facts_of_new_searches(monkeypatch):
+    warnings = (
+        AtBound("Reworded.", parameters=["w1", "tau"]),
+        AtEdge("Reworded.", parameters=["rho"]),
+        Unidentified("Reworded.", parameters=["r", "line_speed"]),
+        WeakIdentification("Kept.", parameters=["gamma"]),
+    )
+    params = ch.published.table(7)["estimate"]
+    fit = SimpleNamespace(
+        criterion=1,
+        converged=True,
+        evaluations=1,
+        params=params,
+        std_errors=params,
+        warnings=warnings,
+    )
+    monkeypatch.setattr(experiments, "estimate", lambda **_: fit)
+    case = "Table 8", "low"
+    runs = pd.DataFrame([experiments._run_search(case)], pd.MultiIndex.from_tuples([case]))
+    assert tables.table_7(runs).note.endswith(
+        "The estimate of the wage and of the size of the tax is at a bound, where a standard error "
+        "does not apply. The model cannot be simulated one step away from the estimate of the "
+        "persistence of the shock. That edge may be what holds the estimate there. The moments do "
+        "not identify the interest rate or the line speed. Kept."
+    )
+    assert tables.table_7(runs.drop(columns="facts")).note.endswith("Reworded. Kept.")
 
 
 def changed(column, value):

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize, minimize_scalar
 
 from lib import copeland_hall as ch
+from lib.messages import Option, message_of
 from tests.copeland_hall.full_search import full_search
 
 PRINTED, DEMAND = ch.Parameters(), ch.demand_curves()
@@ -219,3 +220,19 @@ def test_paths_that_leave_the_grid_warn(grid, message):
 def test_bad_arguments_are_named(solution, call, message):
     with pytest.raises(ValueError, match=message):
         call(solution)
+
+
+@pytest.mark.parametrize(
+    ("call", "options"),
+    [
+        (lambda: ch.calibrated(2), ["level"]),
+        (lambda: ch.solve(PRINTED, DEMAND, top_z=2), ["top_inventory", "top_z"]),
+        (lambda: ch.solve(PRINTED, DEMAND, top_z=0.001), ["top_z"]),
+        (lambda: ch.estimate(copies=0), ["copies"]),
+        (lambda: ch.estimate(top_inventory=20_000), ["top_inventory"]),
+    ],
+)
+def test_errors_mark_the_options_that_they_name(call, options):
+    with pytest.raises(ValueError) as caught:
+        call()
+    assert [part for part in message_of(caught.value).parts if isinstance(part, Option)] == options

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from lib import NoSolutionError
+from lib.messages import AtBound, Message, NotConverged
 from lib.methods import indirect_inference as ii
 
 SLOPES = np.array([[1.0, 0], [1, 1], [0, 2], [3, -1]])
@@ -61,6 +62,26 @@ def test_bounds_budgets_and_diagonal_weights_are_reported():
     assert not stopped.converged and stopped.evaluations == 3
     diagonal = fit_linear(covariance=np.ones(4))
     assert diagonal.overidentification is None and "uncorrelated" in diagonal.warnings[0]
+
+
+def test_warnings_carry_their_facts():
+    def fails_beyond_nine(params):
+        if params["b"] > 9:
+            raise NoSolutionError
+        return SLOPES @ params
+
+    fits = [
+        fit_linear(bounds={"a": (-30, 0)}),
+        fit_linear(fails_beyond_nine, max_evaluations=0),
+        fit_linear(lambda params: SLOPES[:, 0] * params["a"], covariance=np.ones(4)),
+    ]
+    assert [(type(each), each.facts) for fit in fits for each in fit.warnings] == [
+        (AtBound, {"parameters": ["a"]}),
+        (NotConverged, {"evaluations": 0}),
+        (ii.AtEdge, {"parameters": ["b"]}),
+        (ii.Unidentified, {"parameters": ["b"]}),
+        (Message, {}),
+    ]
 
 
 def test_a_parameter_that_moves_nothing_has_no_error():

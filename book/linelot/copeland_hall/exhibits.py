@@ -8,15 +8,18 @@ from scipy.optimize import brentq
 
 from lib import Basis
 from lib.copeland_hall import published
-from lib.copeland_hall._contract import efficient_scale
-from lib.copeland_hall._curves import calibrated
-from lib.copeland_hall._demand_step import elasticities_by_age, estimate_demand
-from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
-from lib.copeland_hall._parameters import Parameters
-from lib.copeland_hall._responses import response_table
-from lib.copeland_hall._sample import autumn_2001, load_sample
-from lib.copeland_hall._solution import Solution, solve
-from lib.copeland_hall._stored import BLIND, best_of, refitted, run_estimations, stored_estimates
+from lib.copeland_hall.data import autumn_2001, load_sample
+from lib.copeland_hall.demand import calibrated, elasticities_by_age, estimate_demand
+from lib.copeland_hall.estimation import ESTIMATED, simulated_moments
+from lib.copeland_hall.experiments import (
+    BLIND_FIRM,
+    best_search,
+    refitted,
+    run_estimations,
+    stored_estimates,
+)
+from lib.copeland_hall.model import Parameters, Solution, efficient_scale, solve
+from lib.copeland_hall.responses import response_table
 from lib.data import DataUnavailableError, Sample, us_cars
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores
 from linelot.copeland_hall import _comparisons, figures, tables
@@ -26,7 +29,7 @@ from linelot.scorecard import Comparison, Score
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "copeland-hall"
-_OURS, _BLIND, _SLACK = "optimal firm", "blind firm", "lower demand"
+_OPTIMAL, _BLIND, _LOWER_DEMAND = "optimal firm", "blind firm", "lower demand"
 _WARDS = "Needs Ward's weekly plant records"
 _PANEL = "Needs the panel of Ward's sales and J.D. Power prices"
 _UNAVAILABLE = {
@@ -44,39 +47,62 @@ _IN_ERRORS = "Gaps are in printed standard errors."
 
 
 def load_samples() -> tuple[Sample]:
+    """The data that the chapter's exhibits need.
+
+    Returns:
+        The one sample that `scores` and `outputs` take: `lib.copeland_hall.load_sample`.
+    """
     return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:
-    """A verdict on each of Tables 1 to 10 and Figures 1 to 21."""
+    """A verdict on each of the paper's Tables 1 to 10 and Figures 1 to 21.
+
+    Args:
+        sample: from `load_samples`. Only Figures 17 to 20 use it.
+
+    Returns:
+        The chapter's rows of the scorecard, in that order.
+    """
     return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` runs the nine estimations again."""
+    """Every table and figure of the chapter, as ``linelot replicate`` writes them.
+
+    Args:
+        sample: from `load_samples`.
+        full: run the nine estimations again on every core, in place of reading the stored ones.
+        progress: show a progress bar while they run.
+
+    Returns:
+        The exhibits, by file name without its extension. Table 6 is left out, with a warning, if
+        the US cars cannot be had.
+    """
     return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
 
 
 def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    """The exhibits in the paper's order, each computed when its turn comes."""
     stored, (plant, demand) = stored_estimates(calibrated=True), calibrated()
     runs = run_estimations(effort.progress) if effort.full else stored
     level = _level_of_mean_production()
     solutions = {
-        _OURS: solve(plant, demand),
-        _BLIND: solve(plant, demand, **BLIND),
-        _SLACK: solve(*calibrated(level)),
+        _OPTIMAL: solve(plant, demand),
+        _BLIND: solve(plant, demand, **BLIND_FIRM),
+        _LOWER_DEMAND: solve(*calibrated(level)),
     }
     yield _unavailable("Table 1", "Table 2", "Table 3", "Table 4", "Table 5")
     yield _table_6(effort)
     yield _table_7(stored, runs)
     yield _table_8(solutions | {"refitted": solve(refitted(runs, plant), demand)})
-    yield _table_9(solutions[_SLACK], level)
-    yield _table_10(solutions[_OURS], solve(plant, demand, blind=True))
+    yield _table_9(solutions[_LOWER_DEMAND], level)
+    yield _table_10(solutions[_OPTIMAL], solve(plant, demand, blind=True))
     yield _unavailable("Figure 1")
     yield _figure_2()
-    yield from _simulated_figures(solutions[_OURS], solutions[_SLACK])
+    yield from _simulated_figures(solutions[_OPTIMAL], solutions[_LOWER_DEMAND])
     yield _autumn_2001(sample)
     yield _unavailable("Figure 21")
     yield Exhibit(
@@ -121,7 +147,7 @@ def _table_6(effort: Effort) -> Exhibit:
 
 def _table_7(stored: pd.DataFrame, runs: pd.DataFrame) -> Exhibit:
     """The score stands on the stored estimations, even if they have just been run again."""
-    best, printed = best_of(stored, "Table 8"), published.table(7)
+    best, printed = best_search(stored, "Table 8"), published.table(7)
     ours = best[list(ESTIMATED)].astype(float)
     comparison = _comparisons.in_standard_errors(ours, printed["estimate"], printed["se"])
     note = (
@@ -133,7 +159,7 @@ def _table_7(stored: pd.DataFrame, runs: pd.DataFrame) -> Exhibit:
 
 def _table_8(solutions: dict[str, Solution]) -> Exhibit:
     table, printed = tables.table_8(solutions), published.table(8)
-    ours, theirs = table.frame[_OURS], printed["simulated"]
+    ours, theirs = table.frame[_OPTIMAL], printed["simulated"]
     comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
     note = (
         f"The simulated column, at the printed parameters. {_IN_ERRORS} The three means are "
@@ -142,9 +168,9 @@ def _table_8(solutions: dict[str, Solution]) -> Exhibit:
     return Exhibit(_recomputed(8, comparison, note), {"table_8": table})
 
 
-def _table_9(slack: Solution, level: float) -> Exhibit:
-    table, printed = tables.table_9({_SLACK: slack}), published.table(9)
-    ours, theirs = table.frame[_SLACK].drop("R²"), printed["simulated"]
+def _table_9(lower_demand: Solution, level: float) -> Exhibit:
+    table, printed = tables.table_9({_LOWER_DEMAND: lower_demand}), published.table(9)
+    ours, theirs = table.frame[_LOWER_DEMAND].drop("R²"), printed["simulated"]
     comparison = _comparisons.in_standard_errors(ours, theirs, printed["simulated se"])
     note = (
         f"The simulated column, at the printed parameters, {_LOWERED} (by {-level:.1%}), since "
@@ -187,7 +213,7 @@ def _figure_2() -> Exhibit:
     )
 
 
-def _simulated_figures(plant: Solution, slack: Solution) -> Iterator[Exhibit]:
+def _simulated_figures(plant: Solution, lower_demand: Solution) -> Iterator[Exhibit]:
     lowered = f"Redrawn at the printed parameters, {_LOWERED}. {_REBUILT}"
 
     def rows(first: int, last: int, note: str = lowered) -> list[Score]:
@@ -195,18 +221,22 @@ def _simulated_figures(plant: Solution, slack: Solution) -> Iterator[Exhibit]:
         return [Score.analogue(_CHAPTER, f"Figure {n}", Basis.SIMULATED, note) for n in numbers]
 
     def steps() -> Picture:
-        convex = solve(slack.parameters, slack.demand, convex=True)
-        return figures.steps({"the contract": slack, "convex costs": convex})
+        convex = solve(lower_demand.parameters, lower_demand.demand, convex=True)
+        return figures.steps({"the contract": lower_demand, "convex costs": convex})
 
     note = f"Redrawn at the printed parameters. {_REBUILT}"
-    paths = {"figures_3_to_6": lambda: figures.baseline_paths({_OURS: plant, _SLACK: slack})}
+    paths = {
+        "figures_3_to_6": lambda: figures.baseline_paths(
+            {_OPTIMAL: plant, _LOWER_DEMAND: lower_demand}
+        )
+    }
     yield Exhibit(rows(3, 6, note), paths)
-    yield Exhibit(rows(7, 10), {"figures_7_to_10": lambda: figures.responses(slack)})
+    yield Exhibit(rows(7, 10), {"figures_7_to_10": lambda: figures.responses(lower_demand)})
     yield Exhibit(rows(11, 12), {"figures_11_and_12": steps})
     note = (
         f"The Explorer's data are not public. We put a large shock through the model, {_LOWERED}."
     )
-    yield Exhibit(rows(13, 16, note), {"figures_13_to_16": lambda: figures.recall(slack)})
+    yield Exhibit(rows(13, 16, note), {"figures_13_to_16": lambda: figures.recall(lower_demand)})
 
 
 def _autumn_2001(sample: Sample) -> Exhibit:

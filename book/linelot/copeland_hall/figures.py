@@ -1,4 +1,4 @@
-"""The paper's figures. The scan lacks them, so they follow its text and captions."""
+"""The figures of Copeland and Hall (2005). Our scan lacks them, so they follow the text."""
 
 from collections.abc import Mapping
 
@@ -7,13 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lib import Basis
-from lib.copeland_hall._contract import efficient_scale, labour_cost, schedules
-from lib.copeland_hall._curves import trends
-from lib.copeland_hall._parameters import Parameters
-from lib.copeland_hall._responses import HISTORIES, cumulative_responses, impulse_response
-from lib.copeland_hall._sample import autumn_2001
-from lib.copeland_hall._simulation import baseline
-from lib.copeland_hall._solution import Solution
+from lib.copeland_hall.data import autumn_2001
+from lib.copeland_hall.demand import trends
+from lib.copeland_hall.model import Parameters, Solution, efficient_scale, labour_cost, schedules
+from lib.copeland_hall.responses import HISTORIES, cumulative_responses, impulse_response
+from lib.copeland_hall.simulation import baseline
 from lib.data import Sample
 from linelot.display import COLOURS, Picture, new_figure
 
@@ -32,12 +30,22 @@ _DASHES = ["-", "--", "-."]
 
 
 def labour_costs(parameters: Parameters) -> Figure:
-    """Figure 2. Lines are five days of any length; dots are the feasible schedules."""
+    """Figure 2: the week's labour cost against its output, under the union contract.
+
+    Args:
+        parameters: the plant.
+
+    Returns:
+        A bare figure. Lines are five days of any length, on one shift and on two; dots are the
+        cheapest feasible schedules; and a ray from the origin touches the efficient scale.
+    """
     figure, axes = new_figure(margins={"left": 0.12, "right": 0.96, "bottom": 0.15, "top": 0.97})
     hours = np.linspace(0, 12, 25)
     for shifts, label in ((1, "one shift"), (2, "two shifts")):
         output = 5 * shifts * hours * parameters.line_speed
-        axes.plot(output, labour_cost(parameters, 5, shifts, hours) / 1e6, label=label)
+        axes.plot(
+            output, labour_cost(parameters, days=5, shifts=shifts, hours=hours) / 1e6, label=label
+        )
     menu, best = schedules(parameters), efficient_scale(parameters)
     axes.plot(menu["output"], menu["labour cost"] / 1e6, "k.", label="schedules")
     ray = np.array([0, menu["output"].max()])
@@ -65,7 +73,15 @@ def _four_panels(lines: Mapping[str, pd.DataFrame], xlabel: str, ylabels: list[s
 
 
 def baseline_paths(solutions: Mapping[str, Solution]) -> Picture:
-    """Figures 3 to 6."""
+    """Figures 3 to 6: a model year with no shocks, by week.
+
+    Args:
+        solutions: solved plants, by the label of each one's line.
+
+    Returns:
+        Panels of price, sales, production and inventory. The first two also show the `trends` that
+        the default demand curves pass through.
+    """
     paths = {name: baseline(s)[_SERIES] / 1000 for name, s in solutions.items()}
     units = ["$ thousand", "Thousand a week", "Thousand a week", "Thousand"]
     figure = _four_panels(paths | {"rebuilt trend": trends() / 1000}, "Week", units)
@@ -73,8 +89,17 @@ def baseline_paths(solutions: Mapping[str, Solution]) -> Picture:
 
 
 def responses(solution: Solution) -> Picture:
-    """Figures 7 to 10."""
-    paths = {f"{h} history": impulse_response(solution, 12, 2, h) for h in HISTORIES}
+    """Figures 7 to 10: the monthly response to a fall of two standard deviations in week 12.
+
+    Args:
+        solution: a solved plant.
+
+    Returns:
+        Panels of price, sales, production and inventory, with a line for each of three histories.
+    """
+    paths = {
+        f"{h} history": impulse_response(solution, week=12, size=2, history=h) for h in HISTORIES
+    }
     figure = _four_panels(paths, "Month", ["Dollars", "Vehicles", "Vehicles", "Vehicles"])
     title = "Figures 7 to 10. A fall of two standard deviations in week 12"
     return Picture(
@@ -86,7 +111,16 @@ def responses(solution: Solution) -> Picture:
 
 
 def steps(solutions: Mapping[str, Solution]) -> Picture:
-    """Figures 11 and 12."""
+    """Figures 11 and 12: the response over the rest of the cycle, against the size of the shock.
+
+    Under the contract, production moves in steps. The history is the negative one.
+
+    Args:
+        solutions: up to three solved plants, by the label of each one's line.
+
+    Returns:
+        Panels of production and price, in per cent, for shocks in weeks 12 and 35.
+    """
     figure, grid = new_figure(2, 2, height=4.6, sharex=True)
     for column, week in enumerate((12, 35)):
         for (label, solution), dashes in zip(solutions.items(), _DASHES, strict=False):
@@ -102,7 +136,16 @@ def steps(solutions: Mapping[str, Solution]) -> Picture:
 
 
 def recall(solution: Solution, week: int = 4, size: float = 5) -> Picture:
-    """Figures 13 to 16 through the model. Week 4 is early August, when the tyres were recalled."""
+    """Figures 13 to 16: a shock like the Ford Explorer's tyre recall, put through the model.
+
+    Args:
+        solution: a solved plant.
+        week: of the shock. Week 4 is early August, when the tyres were recalled.
+        size: of the fall in demand, in standard deviations.
+
+    Returns:
+        Panels of the monthly responses of price, sales, production and inventory.
+    """
     paths = {"recall": impulse_response(solution, week, size)}
     figure = _four_panels(
         paths, "Month of the model year", ["Dollars", "Vehicles", "Vehicles", "Vehicles"]
@@ -112,7 +155,14 @@ def recall(solution: Solution, week: int = 4, size: float = 5) -> Picture:
 
 
 def episode_2001(sample: Sample) -> Picture:
-    """Figures 17 to 20."""
+    """Figures 17 to 20: the industry from June 2001 to February 2002, against its seasonal norm.
+
+    Args:
+        sample: from `lib.copeland_hall.load_sample`.
+
+    Returns:
+        Panels of price, sales, production and inventory, in per cent.
+    """
     gaps = autumn_2001(sample.frame)
     figure = _four_panels({"2001": gaps.reset_index(drop=True)}, "Month, 2001–02", ["Per cent"] * 4)
     for axes in figure.axes:
@@ -124,7 +174,14 @@ def episode_2001(sample: Sample) -> Picture:
 
 
 def sensitivity(moves: pd.DataFrame) -> Picture:
-    """A fit's ``sensitivity``, as a map."""
+    """A heat map of how far each observed moment moves each estimate.
+
+    Args:
+        moves: the ``sensitivity`` of a fit from `lib.copeland_hall.estimate`.
+
+    Returns:
+        The map, with a row for each moment. Its colours stop at 2.5 standard errors either way.
+    """
     figure, axes = new_figure(height=5.8)
     image = axes.imshow(moves, cmap="RdBu", vmin=-2.5, vmax=2.5, aspect="auto")
     axes.set_xticks(range(moves.shape[1]), moves.columns, rotation=90)

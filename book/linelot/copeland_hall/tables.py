@@ -1,22 +1,23 @@
-"""The paper's tables, ours beside the printed ones."""
+"""The tables of Copeland and Hall (2005), ours beside the printed ones."""
 
-import re
 from collections.abc import Mapping
 
 import pandas as pd
 
 from lib import Basis
 from lib.copeland_hall import published
-from lib.copeland_hall._estimation import ESTIMATED, simulated_moments
-from lib.copeland_hall._responses import response_table
-from lib.copeland_hall._simulation import simulate
-from lib.copeland_hall._solution import Solution
-from lib.copeland_hall._statistics import operating_statistics, shutdown_probit
+from lib.copeland_hall.estimation import ESTIMATED, simulated_moments
+from lib.copeland_hall.experiments import search_warnings
+from lib.copeland_hall.model import Solution
+from lib.copeland_hall.responses import response_table
+from lib.copeland_hall.simulation import operating_statistics, shutdown_probit, simulate
+from lib.messages import AtBound, Message
+from lib.methods.indirect_inference import AtEdge, Unidentified
 from linelot.display import Table
 
 __all__ = ["operations", "searches", "table_6", "table_7", "table_8", "table_9", "table_10"]
 
-_BOTH = (Basis.PRINTED, Basis.SIMULATED)
+_PRINTED_AND_SIMULATED = (Basis.PRINTED, Basis.SIMULATED)
 _NAMES = {
     "r": "interest rate",
     "gamma": "cost of materials",
@@ -29,34 +30,58 @@ _NAMES = {
     "line_speed": "line speed",
 }
 _STARTS = {"from low": "from low guesses", "from high": "from high guesses"}
-# A search's warnings that list parameters, and how a note words them.
-_DOUBTS = {
-    r"At a bound, where errors do not apply: (.*)\.": "The estimate of {} is at a bound, where a "
-    "standard error does not apply.",
-    r"One step from the estimate of (.*), the model .*": "The model cannot be simulated one step "
-    "away from the estimate of {}.",
-    r"The moments do not identify (.*)\.": "The moments do not identify {}.",
-}
 _UNITS = {"gamma": ("gamma ÷ 1,000", 0.001), "sigma_omega": ("sigma_omega × 1,000", 1000.0)}
 
 
-def _readable(frame: pd.DataFrame) -> pd.DataFrame:
+def _rescaled(frame: pd.DataFrame) -> pd.DataFrame:
     """Parameters in units that suit three decimals."""
     scales = pd.Series({name: scale for name, (_, scale) in _UNITS.items()})
     scaled = frame.mul(scales.reindex(frame.index, fill_value=1.0), axis=0)
     return scaled.rename({name: label for name, (label, _) in _UNITS.items()})
 
 
-def _in_words(sentence: str) -> str:
-    for pattern, words in _DOUBTS.items():
-        if found := re.fullmatch(pattern, sentence):
-            names = (f"the {_NAMES.get(name, name)}" for name in found[1].split(", "))
-            return words.format(" and of ".join(names) if "of {}" in words else " or ".join(names))
-    return sentence
+def _in_words(warning: Message) -> str:
+    """A search's warning for the reader of a table, who knows the parameters by their meaning."""
+    names = [f"the {_NAMES.get(name, name)}" for name in warning.facts.get("parameters", ())]
+    estimate = f"estimate of {' and of '.join(names)}"
+    if isinstance(warning, AtBound):
+        return f"The {estimate} is at a bound, where a standard error does not apply."
+    if isinstance(warning, AtEdge):
+        return (
+            f"The model cannot be simulated one step away from the {estimate}. "
+            "That edge may be what holds the estimate there."
+        )
+    if isinstance(warning, Unidentified):
+        return f"The moments do not identify {' or '.join(names)}."
+    return warning
+
+
+def _cautions(runs: pd.DataFrame) -> list[str]:
+    """The lines of a note: the sentences that every search shares, then each search's own."""
+    sentences = {}
+    for start, warnings in zip(runs.index, search_warnings(runs), strict=True):
+        text = " ".join(map(_in_words, warnings))
+        sentences[start] = [f"{each.rstrip('.')}." for each in text.split(". ") if each]
+    first, *others = sentences.values()
+    shared = [s for s in first if all(s in each for each in others)]
+    own = [
+        f"In the search {_STARTS.get(start, start)}, {s[0].lower()}{s[1:]}"
+        for start, each in sentences.items()
+        for s in each
+        if s not in shared
+    ]
+    return [" ".join(["These cautions apply to every search.", *shared]), *own] if shared else own
 
 
 def table_6(by_age: pd.Series) -> Table:
-    """The printed elasticities by quarter, over those of `elasticities_by_age`."""
+    """Table 6: the printed own-price elasticities by quarter, over ours by the age of a design.
+
+    Args:
+        by_age: eight elasticities, from `lib.copeland_hall.elasticities_by_age`.
+
+    Returns:
+        A row for each printed segment and one for ours, in columns ``Q1`` to ``Q8``.
+    """
     frame = published.table(6)
     frame.loc["Ours, by age of design"] = by_age.to_numpy()
     title = "Table 6. Own-price elasticities, by quarter"
@@ -73,51 +98,94 @@ def _searches(
     errors = labelled[[f"{name} se" for name in names]].T.set_axis(names)
     if first == "paper":
         errors[first] = printed["se"]
-    sentences = {
-        start: [_in_words(f"{each.rstrip('.')}.") for each in text.split(". ") if each]
-        for start, text in labelled["warnings"].items()
-    }
-    shared = [
-        s for s in next(iter(sentences.values())) if all(s in each for each in sentences.values())
-    ]
-    own = [
-        f"In the search {_STARTS.get(start, start)}, {s[0].lower()}{s[1:]}"
-        for start, each in sentences.items()
-        for s in each
-        if s not in shared
-    ]
     key = "Standard errors are in brackets. Each of our searches is named by its starting point."
-    common = [" ".join(["These cautions apply to every search.", *shared])] if shared else []
-    note = "\n".join([key, *common, *own])
+    note = "\n".join([key, *_cautions(labelled)])
     labels = {label: label.replace(name, _NAMES[name]) for name, (label, _) in _UNITS.items()}
     labels |= _NAMES | _STARTS
     values = values.rename_axis(columns=None)
     return Table(
-        _readable(values), title, basis, note, 3, std_errors=_readable(errors), labels=labels
+        _rescaled(values),
+        title,
+        basis,
+        note,
+        decimals=3,
+        std_errors=_rescaled(errors),
+        labels=labels,
     )
 
 
 def searches(runs: pd.DataFrame) -> Table:
-    """The experiment with a known truth, from `lib.copeland_hall.stored_estimates`."""
+    """How well searches from several starts recover nine known parameters from a simulated panel.
+
+    Args:
+        runs: from `lib.copeland_hall.stored_estimates`. Its experiment "known truth" is shown.
+
+    Returns:
+        A row for each parameter and one for the criterion; a column for the truth and one for each
+        start. The note gives the searches' warnings.
+    """
     title = "Nine parameters from a simulated panel"
     return _searches(runs.xs("known truth"), "truth", title, Basis.SIMULATED)
 
 
 def table_7(runs: pd.DataFrame) -> Table:
-    """The fits to Table 8's observed moments, from `lib.copeland_hall.stored_estimates`."""
-    return _searches(runs.xs("Table 8"), "paper", "Table 7. The structural estimates", _BOTH)
+    """Table 7: the printed structural estimates, beside our fits to the paper's observed moments.
+
+    Args:
+        runs: from `lib.copeland_hall.stored_estimates`. Its experiment "Table 8" is shown.
+
+    Returns:
+        A row for each parameter and one for the criterion; a column for the paper and one for each
+        start. The note gives the searches' warnings.
+
+    Example:
+        >>> from lib import copeland_hall as ch
+        >>> from linelot.copeland_hall import tables
+        >>> list(tables.table_7(ch.stored_estimates(calibrated=True)).frame)
+        ['paper', 'from Table 7', 'from low', 'from high']
+    """
+    return _searches(
+        runs.xs("Table 8"), "paper", "Table 7. The structural estimates", _PRINTED_AND_SIMULATED
+    )
 
 
 def table_8(solutions: Mapping[str, Solution]) -> Table:
+    """Table 8: the 19 moments in the paper's data, in its model, and in ours.
+
+    Args:
+        solutions: solved plants, by the heading of each one's column.
+
+    Returns:
+        A row for each moment, with the printed ``data`` and ``their model``, and then ours.
+    """
     printed = published.table(8)
     theirs = printed[["observed", "simulated"]].set_axis(["data", "their model"], axis=1)
     frame = theirs.assign(**{name: simulated_moments(s) for name, s in solutions.items()})
     errors = printed[["observed se"]].set_axis(["data"], axis=1)
     note = "Vehicles and dollars are in thousands. The first two columns are printed."
-    return Table(frame, "Table 8. The 19 moments", _BOTH, note, 3, std_errors=errors)
+    return Table(
+        frame,
+        "Table 8. The 19 moments",
+        _PRINTED_AND_SIMULATED,
+        note,
+        decimals=3,
+        std_errors=errors,
+    )
 
 
 def table_9(solutions: Mapping[str, Solution]) -> Table:
+    """Table 9: the probit for a shutdown in the paper's data, in its model, and in ours.
+
+    Args:
+        solutions: solved plants, by the heading of each one's column.
+
+    Returns:
+        A row for each slope and one for R², with the printed ``data`` and ``their model``, and then
+        ours. The note names any probit that did not converge.
+
+    Raises:
+        NoSolutionError: if a plant shuts down in every month or in none.
+    """
     printed, labels = published.table(9), ["data", "their model"]
     values = printed[["observed", "simulated"]].set_axis(labels, axis=1)
     errors = printed[["observed se", "simulated se"]].set_axis(labels, axis=1)
@@ -128,25 +196,50 @@ def table_9(solutions: Mapping[str, Solution]) -> Table:
         if not fit.converged:
             notes.append(f"The probit for “{name}” did not converge, so do not rely on it.")
     return Table(
-        values, "Table 9. The probit for a shutdown", _BOTH, " ".join(notes), std_errors=errors
+        values,
+        "Table 9. The probit for a shutdown",
+        _PRINTED_AND_SIMULATED,
+        " ".join(notes),
+        std_errors=errors,
     )
 
 
 def operations(solutions: Mapping[str, Solution]) -> Table:
-    """The frequencies and days of supply that section 3.2 gives in its text."""
+    """How the plant is run, beside the frequencies and days of supply that section 3.2 reports.
+
+    Args:
+        solutions: solved plants, by the heading of each one's column.
+
+    Returns:
+        The rows of `lib.copeland_hall.operating_statistics`, with shares in per cent. The columns
+        are the printed ``data`` and ``their model``, and then ours.
+    """
     ours = pd.DataFrame({name: operating_statistics(simulate(s)) for name, s in solutions.items()})
     stated = published.stated()
     for whose, label in (("model", "their model"), ("data", "data")):
         ours.insert(0, label, [stated.get(f"{whose} {row}") for row in ours.index])
     ours.iloc[:3] *= 100
     note = "The first three rows are per cent of production weeks. Two columns are printed."
-    return Table(ours.astype(float), "How the plant is run", _BOTH, note, 1)
+    return Table(
+        ours.astype(float), "How the plant is run", _PRINTED_AND_SIMULATED, note, decimals=1
+    )
 
 
 def table_10(
     solution: Solution, impact: bool, *, _responses: Mapping[str, pd.DataFrame] | None = None
 ) -> Table:
-    """Its columns on `impact`, or else those over the rest of the cycle."""
+    """Table 10: the per cent responses to a fall in demand, ours beside the printed ones.
+
+    Ours are those of `lib.copeland_hall.response_table` with its defaults. The paper dates the
+    impact on sales a week later, so that is shown too.
+
+    Args:
+        solution: a solved plant.
+        impact: show the responses on impact, or else those over the rest of the cycle.
+
+    Returns:
+        A row for each history, week and size. Under each variable are ``ours`` and ``paper``.
+    """
     printed, firms = published.table(10), _responses or {"ours": response_table(solution)}
     columns = [name for name in printed if name.startswith("impact") == impact]
     pairs = {
@@ -161,4 +254,10 @@ def table_10(
     when = "on impact" if impact else "over the rest of the cycle"
     note = "Size is the fall in demand, in standard deviations."
     digits: dict[object, int] = {("price", firm): 3 for firm in [*firms, "paper"] if impact}
-    return Table(frame, f"Table 10. Responses {when}, per cent", _BOTH, note, digits)
+    return Table(
+        frame,
+        f"Table 10. Responses {when}, per cent",
+        _PRINTED_AND_SIMULATED,
+        note,
+        decimals=digits,
+    )

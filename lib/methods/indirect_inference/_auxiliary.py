@@ -10,7 +10,21 @@ from lib._arrays import Array
 
 
 def overlaps(periods: int, spans: int) -> Array:
-    """The share of each of `periods` (rows) that lies in each of equal `spans` (columns)."""
+    """Weights that aggregate short periods to longer ones, such as weeks to months.
+
+    Args:
+        periods: how many short periods there are.
+        spans: how many equal long ones cover the same time.
+
+    Returns:
+        The share of each period (row) that lies in each span (column). For a flow by period,
+        ``flow @ overlaps(periods, spans)`` is the flow by span.
+
+    Example:
+        >>> from lib.methods.indirect_inference import overlaps
+        >>> ([10, 20, 30] @ overlaps(3, 2)).tolist()
+        [20.0, 40.0]
+    """
     starts, edges = np.arange(periods)[:, None], np.linspace(0, periods, spans + 1)
     return np.maximum(np.minimum(starts + 1, edges[1:]) - np.maximum(starts, edges[:-1]), 0)
 
@@ -18,9 +32,26 @@ def overlaps(periods: int, spans: int) -> Array:
 def within_regression(
     outcome: Array, regressors: Array, groups: np.ndarray
 ) -> tuple[Array, Array, Array]:
-    """Least squares with a fixed effect for each of `groups`, which are whole numbers from zero.
+    """Least squares with a fixed effect for each group, by taking out the groups' means.
 
-    Returns the slopes, their influence, and the residuals.
+    Args:
+        outcome: a float for each observation.
+        regressors: a row for each observation, with no constant. If they are collinear, the slopes
+            are those of least norm.
+        groups: each observation's group, as a whole number from zero.
+
+    Returns:
+        The slopes, their influence, and the residuals. The influence has a row for each
+        observation, ``inv(X'X) @ x * residual`` in the demeaned regressors: its part in the slopes'
+        sampling error.
+
+    Example:
+        >>> import numpy as np
+        >>> from lib.methods.indirect_inference import within_regression
+        >>> x, groups = np.array([1.0, 2, 3, 5]), np.array([0, 0, 1, 1])
+        >>> slopes, _, _ = within_regression(2 * x + 10 * groups, x[:, None], groups)
+        >>> slopes.round(6).tolist()
+        [2.0]
     """
     values = np.column_stack([outcome, regressors])
     counts = np.maximum(np.bincount(groups), 1)
@@ -34,9 +65,20 @@ def within_regression(
 
 
 def newey_west(influence: Array, lags: int) -> Array:
-    """The covariance of statistics whose `influence` is indexed by unit, period and statistic.
+    """The Newey-West covariance of statistics from a panel with serial correlation.
 
-    Units are independent, and a period that is not observed holds zeros.
+    With ``C[k]`` the sum over units and periods of ``outer(influence[t], influence[t - k])``::
+
+        C[0] + sum over k = 1, ..., lags of (1 - k / (lags + 1)) * (C[k] + C[k]')
+
+    Args:
+        influence: each observation's part in the statistics' sampling errors, indexed by unit,
+            period and statistic. For a mean of n values it is ``(value - mean) / n``. Units are
+            independent, and a period that is not observed holds zeros.
+        lags: the longest lag at which a unit's periods may be correlated.
+
+    Returns:
+        A square matrix, with a row for each statistic and no correction for degrees of freedom.
     """
     covariance = np.tensordot(influence, influence, axes=([0, 1], [0, 1]))
     for lag in range(1, lags + 1):
