@@ -241,15 +241,15 @@ def estimate(
         NoSolutionError: if the paths leave the grid at `start`.
 
     Example:
-        Four simulated plants, whose true line speed is 40.18, on a coarse grid for speed:
+        Three simulated plants, whose true line speed is 40.18, on a coarse grid for speed:
 
         >>> from dataclasses import replace
         >>> from lib import copeland_hall as ch
         >>> plant, demand = ch.calibrated()
-        >>> grid = {"inventory_points": 15, "z_points": 5}
-        >>> panel = ch.simulate_panel(ch.solve(plant, demand, **grid)).query("plant < 4")
+        >>> grid = {"inventory_points": 12, "z_points": 3}
+        >>> panel = ch.simulate_panel(ch.solve(plant, demand, **grid)).query("plant < 3")
         >>> start = replace(plant, line_speed=38)
-        >>> fit = ch.estimate(panel, demand, start, free=["line_speed"], **grid)
+        >>> fit = ch.estimate(panel, demand, start, free=["line_speed"], copies=1, **grid)
         >>> fit.converged, round(fit.params["line_speed"])
         (True, 40)
     """

@@ -464,10 +464,10 @@ def solve(
         >>> from lib import copeland_hall as ch
         >>> solution = ch.solve(*ch.calibrated())
         >>> round(solution.value(week=1, inventory=0, z=0) / 1e6)  # millions of dollars
-        0
+        77
         >>> decision = solution.policy(week=20, inventory=25_000).iloc[0]
         >>> decision[["days", "shifts", "hours"]].tolist(), round(decision["price"] / 1000)
-        0
+        ([5.0, 2.0, 8.0], 27)
     """
     for name, given, kind in (("parameters", parameters, Parameters), ("demand", demand, Demand)):
         if not isinstance(given, kind):

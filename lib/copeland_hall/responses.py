@@ -41,8 +41,8 @@ def impulse_response(
     Example:
         >>> from lib import copeland_hall as ch
         >>> response = ch.impulse_response(ch.solve(*ch.calibrated()), week=12, size=2)
-        >>> response.loc[2:4, "price"].round(-1).tolist()
-        0
+        >>> response.loc[3:4, "price"].round(-1).to_dict()  # dollars, by month
+        {3: -30.0, 4: -110.0}
     """
     paths = monthly(simulate(solution, innovations=_innovations(week, [size], history)))
     paths = paths[["price", "sales", "production", "inventory"]]

@@ -76,7 +76,7 @@ def simulate(
         >>> from lib import copeland_hall as ch
         >>> weekly = ch.simulate(ch.solve(*ch.calibrated()), runs=10)
         >>> len(weekly), round(weekly.loc[0, "production"].sum() / 1000)  # thousands of vehicles
-        0
+        (1040, 160)
     """
     if innovations is None:
         normals = draw_normals(runs, seed)
