@@ -88,11 +88,10 @@ def read_panel(panel: pd.DataFrame) -> tuple[dict[str, Array], PanelLayout]:
     numbers = panel[["month", *SERIES]].apply(pd.to_numeric, errors="coerce").astype(float)
     unsold = (numbers["sales"] == 0) & panel["price"].isna()
     usable = np.isfinite(numbers) & (numbers >= 0)
+    valid_month = numbers["month"].isin(range(1, MONTHS + 1))
     problems = {
         "has no plant or model year": panel[["plant", "model_year"]].isna().any(axis=1),
-        f"needs a month of the model year, from 1 to {MONTHS}": ~numbers["month"].isin(
-            range(1, MONTHS + 1)
-        ),
+        f"needs a month of the model year, from 1 to {MONTHS}": ~valid_month,
         "repeats a month": panel.duplicated(_KEYS),
         **{f"needs a number, zero or more, for {n!r}": ~usable[n] for n in SERIES if n != "price"},
         "needs a 'price' in dollars": ~(usable["price"] & (numbers["price"] > 1000) | unsold),
@@ -134,16 +133,13 @@ def load_sample() -> Sample:
         return Sample(_simulated_industry(), Basis.SIMULATED, description, problem=str(error))
     supply = autos[["us_production", "canadian_imports", "mexican_imports"]].sum(axis=1)
     frame = autos.assign(price=prices, production=supply)
+    frame = frame.loc[_SAMPLE_PERIOD, ["price", "sales", "production", "inventory"]]
     description = (
         "US sales, supply and stocks of autos built in North America (Bureau of Economic "
         "Analysis), and the consumer price index for new vehicles (Bureau of Labor Statistics), "
         "not seasonally adjusted. These are not the paper's data."
     )
-    return Sample(
-        frame.loc[_SAMPLE_PERIOD, ["price", "sales", "production", "inventory"]],
-        Basis.REAL,
-        description,
-    )
+    return Sample(frame, Basis.REAL, description)
 
 
 def _simulated_industry() -> pd.DataFrame:

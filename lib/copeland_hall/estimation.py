@@ -15,19 +15,10 @@ import pandas as pd
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.copeland_hall import published
+from lib.copeland_hall import published, simulation
 from lib.copeland_hall.data import SERIES, PanelLayout, papers_layout, read_panel
 from lib.copeland_hall.demand import demand_curves
 from lib.copeland_hall.model import STATED, Demand, Parameters, Solution, solve
-from lib.copeland_hall.simulation import (
-    MONTHS,
-    demand_shocks,
-    draw_normals,
-    monthly_arrays,
-    off_grid_message,
-    warn_if_off_grid,
-    weekly_arrays,
-)
 from lib.messages import Message, Option, WeakIdentification
 from lib.methods import indirect_inference
 from lib.methods.indirect_inference import newey_west, within_regression
@@ -91,9 +82,8 @@ def moments(panel: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
         (26, (19, 19))
     """
     values, influence = _auxiliary_model(*read_panel(panel))
-    return pd.Series(values, _MOMENT_NAMES), pd.DataFrame(
-        newey_west(influence, _NEWEY_WEST_LAGS), _MOMENT_NAMES, _MOMENT_NAMES
-    )
+    covariance = pd.DataFrame(newey_west(influence, _NEWEY_WEST_LAGS), _MOMENT_NAMES, _MOMENT_NAMES)
+    return pd.Series(values, _MOMENT_NAMES), covariance
 
 
 def simulated_moments(solution: Solution, copies: int = 2, seed: int = 0) -> pd.Series:
@@ -108,9 +98,10 @@ def simulated_moments(solution: Solution, copies: int = 2, seed: int = 0) -> pd.
         The statistics, indexed as ``published.table(8)`` is.
     """
     layout = papers_layout().repeated(copies)
-    weekly = weekly_arrays(solution, draw_normals(len(layout.plants), seed), layout.weeks)
-    warn_if_off_grid(solution, weekly)
-    return pd.Series(_auxiliary_model(monthly_arrays(weekly), layout)[0], _MOMENT_NAMES)
+    normals = simulation.draw_normals(len(layout.plants), seed)
+    weekly = simulation.weekly_arrays(solution, normals, layout.weeks)
+    simulation.warn_if_off_grid(solution, weekly)
+    return pd.Series(_auxiliary_model(simulation.monthly_arrays(weekly), layout)[0], _MOMENT_NAMES)
 
 
 def _auxiliary_model(series: Mapping[str, Array], layout: PanelLayout) -> tuple[Array, Array]:
@@ -118,42 +109,36 @@ def _auxiliary_model(series: Mapping[str, Array], layout: PanelLayout) -> tuple[
     sales, price, production, stock = (
         np.where(layout.observed, series[n], np.nan) / 1000 for n in SERIES
     )
-    month = np.broadcast_to(np.arange(2, MONTHS + 1), (len(sales), MONTHS - 1))
+    month = np.broadcast_to(np.arange(2, simulation.MONTHS + 1), sales[:, 1:].shape)
     plants = np.broadcast_to(layout.plants[:, None], month.shape)
     regressors = np.stack([price[:, :-1], sales[:, :-1], stock[:, 1:], month], axis=-1)
-    sales_rows = np.isfinite(regressors).all(axis=-1) & np.isfinite(price[:, 1:])
-    production_rows = sales_rows & (month <= 12)
-    if production_rows.sum() < _FEWEST_ROWS + len(set(layout.plants)):
+    selling = np.isfinite(regressors).all(axis=-1) & np.isfinite(price[:, 1:])
+    producing = selling & (month <= 12)
+    if producing.sum() < _FEWEST_ROWS + len(set(layout.plants)):
         raise NoSolutionError(
-            f"Only {production_rows.sum()} months of production have sales, and sales before them. "
+            f"Only {producing.sum()} months of production have sales, and sales before them. "
             f"The regressions need {_FEWEST_ROWS}, and one more for each plant."
         )
 
     values: list[float] = []
     influence = np.zeros((*month.shape, len(_MOMENT_NAMES)))
 
-    def record(rows: np.ndarray, estimates: Array, contributions: Array) -> None:
-        influence[rows, len(values) : len(values) + len(estimates)] = contributions
+    def record(rows: np.ndarray, estimates: Array, parts: Array) -> None:
+        influence[rows, len(values) : len(values) + len(estimates)] = parts
         values.extend(estimates)
 
     def record_mean(rows: np.ndarray, terms: Array) -> None:
         record(rows, terms.mean(keepdims=True), (terms - terms.mean())[:, None] / len(terms))
 
-    equations = [
-        (sales[:, 1:], sales_rows),
-        (price[:, 1:], sales_rows),
-        (production[:, 1:], production_rows),
-    ]
+    equations = [(sales[:, 1:], selling), (price[:, 1:], selling), (production[:, 1:], producing)]
     residuals = []
     for outcome, rows in equations:
-        slopes, contributions, residual = within_regression(
-            outcome[rows], regressors[rows], plants[rows]
-        )
-        record(rows, slopes, contributions)
+        slopes, parts, residual = within_regression(outcome[rows], regressors[rows], plants[rows])
+        record(rows, slopes, parts)
         residuals.append(residual)
     for (_, rows), residual in zip(equations, residuals, strict=True):
         record_mean(rows, residual**2)
-    record_mean(sales_rows, residuals[0] * residuals[1])
+    record_mean(selling, residuals[0] * residuals[1])
     for outcome, rows in equations:
         record_mean(rows, outcome[rows])
     return np.array(values), influence
@@ -172,18 +157,15 @@ class _BindingFunction:
 
     def margin(self, params: pd.Series) -> float:
         """The share of z's grid that the simulated shocks leave unused."""
-        top = self.grid.get("top_z", STATED["top z"])
-        return (
-            1
-            - np.abs(demand_shocks(replace(self.fixed, **params), self.normals)[:, 1:]).max() / top
-        )
+        z = simulation.demand_shocks(replace(self.fixed, **params), self.normals)
+        return 1 - np.abs(z[:, 1:]).max() / self.grid.get("top_z", STATED["top z"])
 
     def __call__(self, params: pd.Series) -> Array:
         solution = solve(replace(self.fixed, **params), self.demand, **self.grid)
-        weekly = weekly_arrays(solution, self.normals, self.layout.weeks)
-        if message := off_grid_message(solution, weekly):
+        weekly = simulation.weekly_arrays(solution, self.normals, self.layout.weeks)
+        if message := simulation.off_grid_message(solution, weekly):
             raise NoSolutionError(message)
-        return _auxiliary_model(monthly_arrays(weekly), self.layout)[0][self.used]
+        return _auxiliary_model(simulation.monthly_arrays(weekly), self.layout)[0][self.used]
 
 
 def estimate(
@@ -268,7 +250,7 @@ def estimate(
         (observed, covariance), layout = moments(panel), read_panel(panel)[1]
         observed, covariance = observed[used], covariance.loc[used, used]
     start, repeated = start or Parameters(), layout.repeated(copies)
-    normals = draw_normals(len(repeated.plants), seed)
+    normals = simulation.draw_normals(len(repeated.plants), seed)
     binding = _BindingFunction(start, demand or demand_curves(), repeated, normals, grid, used)
     with one_blas_thread():
         fit = indirect_inference.estimate(

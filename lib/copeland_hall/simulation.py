@@ -125,10 +125,8 @@ def monthly(weekly: pd.DataFrame) -> pd.DataFrame:
         sales and NaN without any; and ``shutdown``, if any week that lies mostly in the month is
         one.
     """
-    if (
-        not np.array_equal(weekly.index.get_level_values(-1), np.resize(_WEEK, len(weekly)))
-        or len(weekly) % WEEKS
-    ):
+    weeks = weekly.index.get_level_values(-1)
+    if len(weeks) % WEEKS or not np.array_equal(weeks, np.resize(_WEEK, len(weeks))):
         raise ValueError(f"monthly needs whole runs of {WEEKS} weeks, as simulate gives them.")
     arrays = {name: column.to_numpy().reshape(-1, WEEKS) for name, column in weekly.items()}
     frame = _long_frame(monthly_arrays(arrays), "month")
@@ -204,11 +202,10 @@ def shutdown_probit(weekly: pd.DataFrame) -> tuple[Estimate, float]:
         raise NoSolutionError(
             "The plant shuts down in every month or in none, so there is no probit."
         )
+    probit = Probit(closed, (terms - terms.mean()).assign(constant=1.0))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ModelWarning)
-        fit = Probit(closed, (terms - terms.mean()).assign(constant=1.0)).fit(
-            disp=False, maxiter=100
-        )
+        fit = probit.fit(disp=False, maxiter=100)
     kinds = {str(warning.message): warning.category for warning in caught}
     messages = tuple(
         NotConverged(text) if kind is ConvergenceWarning else Message(text)
@@ -243,14 +240,12 @@ def weekly_arrays(solution: Solution, normals: Array, weeks: int = WEEKS) -> dic
     """Each column of `simulate`, as runs by weeks. Only the first `weeks` are simulated."""
     p, runs = solution.parameters, len(normals)
     z = demand_shocks(p, normals)
-    paths = solution._follow_policy(
-        np.zeros(runs, dtype=np.int64), np.zeros(runs), z[:, : weeks + 1]
-    )
+    first_weeks, empty_lots = np.zeros(runs, dtype=np.int64), np.zeros(runs)
+    paths = solution._follow_policy(first_weeks, empty_lots, z[:, : weeks + 1])
     paths = np.pad(paths, ((0, 0), (0, WEEKS - weeks), (0, 0)))
     stock, price, sales, choice, _ = np.moveaxis(paths, -1, 0)
-    days, shifts, hours, output, labour = np.moveaxis(
-        solution._menus[_WEEK - 1, choice.astype(int)], -1, 0
-    )
+    chosen = solution._menus[_WEEK - 1, choice.astype(int)]
+    days, shifts, hours, output, labour = np.moveaxis(chosen, -1, 0)
     sales_to_stock = np.divide(sales, stock, out=np.zeros_like(stock), where=stock > 0)
     revenue = np.nan_to_num(price) * sales * (1 - p.tau * sales_to_stock**p.psi)
     profit = revenue - p.gamma * output - labour

@@ -17,7 +17,7 @@ from scipy.optimize import approx_fprime, lsq_linear
 
 from lib._arrays import Array
 
-BatchResiduals = Callable[[Sequence[Array]], list[Array]]  # the residuals at each of some points
+Batch = Callable[[Sequence[Array]], list[Array]]  # the residuals at each of some points
 
 _DIFFERENCE_WIDTHS = (1, 0.5, 0.25)  # of the finite differences, in steps
 _TRUST_RADII = (0.5, 2, 6, 18)  # of the moves that are tried, in those widths
@@ -42,7 +42,7 @@ class FeasibleRegion:
     margin: Callable[[Array], float]
 
     def central_differences(
-        self, residuals: BatchResiduals, point: Array, centre: Array, moves: Array
+        self, residuals: Batch, point: Array, centre: Array, moves: Array
     ) -> tuple[Array, Array, np.ndarray]:
         """Go both ways along each row of `moves`, which are in steps, as far as the bounds allow.
 
@@ -57,7 +57,7 @@ class FeasibleRegion:
         return (ends[:k] - ends[k:]) / self.steps, values[:k] - values[k:], failed[:k] | failed[k:]
 
     def jacobian(
-        self, residuals: BatchResiduals, point: Array, centre: Array, width: float
+        self, residuals: Batch, point: Array, centre: Array, width: float
     ) -> tuple[Array, np.ndarray]:
         """The change in the residuals for a step in each parameter, and which of those failed."""
         moves = width * np.eye(len(point))
@@ -65,7 +65,7 @@ class FeasibleRegion:
         return np.asarray(np.linalg.lstsq(spans, changes)[0].T, dtype=float), failed
 
     def refine_jacobian(
-        self, jacobian: Array, residuals: BatchResiduals, point: Array, centre: Array
+        self, jacobian: Array, residuals: Batch, point: Array, centre: Array
     ) -> Array:
         """Measure `jacobian` again along its own axes, a few standard errors each way.
 
@@ -75,9 +75,8 @@ class FeasibleRegion:
         for _ in range(_REFINEMENTS):
             _, singular_values, axes = np.linalg.svd(jacobian, full_matrices=False)
             lengths = _PROBE / np.maximum(singular_values, _PROBE / _LONGEST_PROBE)
-            spans, changes, _ = self.central_differences(
-                residuals, point, centre, axes * lengths[:, None]
-            )
+            moves = axes * lengths[:, None]
+            spans, changes, _ = self.central_differences(residuals, point, centre, moves)
             jacobian = jacobian + np.linalg.lstsq(spans, changes - spans @ jacobian.T)[0].T
         return jacobian
 
@@ -105,9 +104,7 @@ class FeasibleRegion:
 class GaussNewtonSearch:
     """Keeps the best point that it has evaluated. Non-finite residuals mark a failed evaluation."""
 
-    def __init__(
-        self, residuals: BatchResiduals, start: Array, region: FeasibleRegion, budget: int
-    ) -> None:
+    def __init__(self, residuals: Batch, start: Array, region: FeasibleRegion, budget: int) -> None:
         self._function, self._region = residuals, region
         self._budget, self.evaluations, self.converged = budget, 0, False
         self.point, (self.residuals,) = start, residuals([start])
