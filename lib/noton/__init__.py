@@ -1,28 +1,43 @@
 """Noton (2010), "Essays on structural estimation in the European car market": the first essay.
 
-Read `_products` for the variables, `_instruments` and `_estimation` for the estimates, and
-`_home_bias` for what follows from them. The second essay is in `lib.noton.supply`.
-Printed numbers are in `published`, and the tables and figures in `linelot.noton`.
+Europeans buy far more of their own country's cars than their neighbours do. The essay estimates a
+random-coefficients logit demand for cars in five countries, from 1970 to 1999, and asks how much of
+that is a taste for domestic brands: home bias.
+
+Start with `load_sample` and `estimate_demand`, where ``instruments="segments"`` reproduces the
+paper. `printed_demand` takes the paper's estimates instead. Either result goes to
+`shares_with_home_bias`, `mean_elasticities` and `home_bias_value`.
+
+The module `data` has the variables and the market's description, and `demand` has the estimator and
+what follows from it. The engine is `lib.methods.blp`. Printed numbers are in `published`, and the
+tables and figures in `linelot.noton`. The second essay is in `lib.noton.supply`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.noton._estimation import (
+from lib.noton.data import (
     BY_COUNTRY,
+    CHARACTERISTICS,
+    COUNTRIES,
     FIXED_EFFECTS,
+    NATIONALITIES,
     POOLED,
-    estimate_demand,
-    printed_demand,
+    build_products,
+    load_sample,
+    market_shares,
+    mean_characteristics,
+    model_counts,
+    origin_shares,
 )
-from lib.noton._facts import market_shares, mean_characteristics, model_counts, origin_shares
-from lib.noton._home_bias import (
+from lib.noton.demand import (
+    INSTRUMENTS,
+    build_instruments,
     elasticities_by_nationality,
+    estimate_demand,
     home_bias_value,
     mean_elasticities,
+    printed_demand,
     shares_with_home_bias,
 )
-from lib.noton._instruments import INSTRUMENTS, build_instruments
-from lib.noton._products import CHARACTERISTICS, COUNTRIES, NATIONALITIES, build_products
-from lib.noton._sample import load_sample
 
 __all__ = [
     "BY_COUNTRY",

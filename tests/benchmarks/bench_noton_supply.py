@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lib.noton import supply
-from lib.noton.supply import _forward
+from lib.noton.supply import estimation
 from tests.benchmarks.timing import best_times, machine, verdict
 from tests.noton import forward_twin
 
@@ -15,7 +15,7 @@ if __name__ == "__main__":
     economy = supply.load_sample()
     print(f"Noton's second stage, on {economy.basis}, {machine()}")
     game = supply.first_stage(economy)
-    play = _forward.plan(game, supply.KINDS, 800, 40, seed=0).plays["French", "France"]
+    play = estimation.plan_simulation(game, supply.KINDS, 800, 40, seed=0).plays["French", "France"]
     states = game.transitions.simulate(1000, 40, seed=0)
     np.testing.assert_allclose(play.values(states), forward_twin.values(play, states), rtol=1e-8)
     with threadpool_limits(1):

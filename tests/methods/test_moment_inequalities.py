@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares, nnls
 
+from lib.messages import AtBound, WeakIdentification
 from lib.methods import moment_inequalities as mi
 
 
@@ -25,6 +26,17 @@ def test_the_range_of_a_share_is_that_of_the_identified_box():
     assert "a whole set" in fit.warnings[0]
     ends = fit.ratio_range(pd.Series({"a": 1}), pd.Series({"a": 1, "b": 1}))
     np.testing.assert_allclose(ends, [0.2, 0.4], atol=0.003)
+
+
+def test_warnings_carry_their_facts():
+    """1 <= a <= 2, b >= 3 and c <= 1."""
+    slopes = pd.DataFrame({"a": [1, -1, 0, 0], "b": [0, 0, 1, 0], "c": [0, 0, 0, -1]})
+    warnings = mi.estimate([-1, 2, -3, 1], slopes).warnings
+    assert [(type(warning), warning.facts["parameters"]) for warning in warnings] == [
+        (WeakIdentification, ["a", "b", "c"]),
+        (WeakIdentification, ["b"]),
+        (AtBound, ["c"]),
+    ]
 
 
 def test_bad_input_is_named():

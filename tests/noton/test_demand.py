@@ -8,14 +8,14 @@ from scipy.optimize import root
 from lib import NoSolutionError, noton
 from lib.methods import blp
 from lib.noton import published
-from lib.noton._sample import invented_cars
+from lib.noton.data import simulate_cars
 
 TRUTH = published.table("1.9")["BLP"][noton.BY_COUNTRY]
 
 
 @pytest.fixture(scope="module")
 def cars():
-    return invented_cars()
+    return simulate_cars()
 
 
 def test_recovers_the_parameters_behind_the_stand_in(cars):

@@ -5,12 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lib.noton import supply
-from lib.noton.supply import _exporter
+from lib.noton.supply import inaction
 
 
 def test_the_band_is_the_policy_of_quantecons_solver(monkeypatch):
-    monkeypatch.setattr(_exporter, "_STATES", 5)
-    monkeypatch.setattr(_exporter, "_PRICES", 61)
+    monkeypatch.setattr(inaction, "_RATE_POINTS", 5)
+    monkeypatch.setattr(inaction, "_PRICE_POINTS", 61)
     firm = supply.Exporter()
     band, (rates, chances) = firm.solve(), firm.rates()
     costs = firm.local * np.exp(rates) + firm.destination

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binomtest
 
+from lib.messages import WeakIdentification
 from lib.noton import supply
 from tests.notebooks import definitions
 
@@ -70,6 +71,16 @@ def test_no_unchanged_price_and_no_small_change_are_both_said():
     low, high = menu_cost.conf_int().iloc[0]
     assert 0.1 < low < high == np.inf
     assert "unbounded" in repr(menu_cost) and "Only 0 prices" in repr(flexible)
+
+
+def test_warnings_carry_their_facts():
+    band = supply.inaction_band([0, 0, 0.1, 0.1], clusters=[1, 2, 1, 2])
+    assert isinstance(band.warnings[0], WeakIdentification)
+    assert [warning.facts for warning in band.warnings] == [
+        {"parameters": ["width"]},
+        {"unchanged": 2, "small": 0},
+        {"clusters": 2},
+    ]
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ from scipy.signal import lfilter
 
 from lib import NoSolutionError, noton
 from lib.noton import supply
-from lib.noton.supply import _forward, _policy, _sample
-from linelot.noton.supply import _comparisons
+from lib.noton.supply import data, estimation, policy
+from linelot.noton.supply import _comparisons, tables
 from tests.noton import forward_twin
 
 
 @pytest.fixture(scope="module")
 def economy():
     """Simulated, so that these tests need no data."""
-    return _sample._stand_in("")
+    return data._simulate_economy("")
 
 
 @pytest.fixture(scope="module")
@@ -94,12 +94,12 @@ def test_every_car_can_be_held_within_the_bounds_with_the_square_kept(economy):
 def test_the_bounded_regression_is_scipys(seed):
     rng = np.random.default_rng(seed)
     x, y = rng.normal(size=(40, 12)), 3 * rng.normal(size=40)
-    rows, labels = _policy._bounds(np.column_stack([np.ones(5), rng.normal(size=(5, 3))]), 12)
+    rows, labels = policy._constraints(np.column_stack([np.ones(5), rng.normal(size=(5, 3))]), 12)
     inside = {"type": "ineq", "fun": lambda b: rows @ b + [bound for _, bound in labels]}
     peer = minimize(
         lambda b: np.mean((y - x @ b) ** 2), np.zeros(12), constraints=inside, tol=1e-12
     )
-    ours, binding = _policy._fit_each_car(x.T @ x, x.T @ y, rows, labels)
+    ours, binding = policy._fit_each_car(x.T @ x, x.T @ y, rows, labels)
     assert binding and ours == pytest.approx(peer.x, abs=1e-4)
 
 
@@ -125,10 +125,10 @@ def test_a_90_per_cent_band_from_resampled_years_covers_about_four_times_in_five
 
 
 def test_dollars_change_american_payoffs_by_the_dollars_price(economy, game, monkeypatch):
-    monkeypatch.setattr(_forward, "_FEWEST_MODELS", 1)
+    monkeypatch.setattr(estimation, "_MIN_MODELS", 1)
     states = game.transitions.simulate(1, 1, seed=0)
     marks, dollars = (
-        _forward.plan(each, ["noise"], 5, 1, seed=0).plays["American", "France"]
+        estimation.plan_simulation(each, ["noise"], 5, 1, seed=0).plays["American", "France"]
         for each in (game, supply.first_stage(economy, dollars=True))
     )
     ratios = marks.values(states)[0, 0] / dollars.values(states)[0, 0]
@@ -140,8 +140,10 @@ def test_dollars_change_american_payoffs_by_the_dollars_price(economy, game, mon
 
 
 def test_the_noise_has_the_size_asked_for_and_a_producer_can_be_simulated_alone(game):
-    everyone = _forward.plan(game, ["noise"], 50, 40, seed=0)
-    alone = _forward.plan(game, ["noise"], 50, 40, seed=0, noise=0.03, producers=["German"])
+    everyone = estimation.plan_simulation(game, ["noise"], 50, 40, seed=0)
+    alone = estimation.plan_simulation(
+        game, ["noise"], 50, 40, seed=0, noise=0.03, producers=["German"]
+    )
     small, large = (each.plays["German", "UK"].deviations.schedules for each in (everyone, alone))
     np.testing.assert_allclose(large, 3 * small)
     assert large[large != 0].std() == pytest.approx(0.03, rel=0.05)
@@ -165,7 +167,9 @@ def test_demand_is_that_of_the_first_essay(economy, game):
 
 def test_forward_simulation_is_its_numpy_twin(game):
     states = game.transitions.simulate(150, 12, seed=0)
-    for play in list(_forward.plan(game, supply.KINDS, 20, 12, seed=0).plays.values())[::3]:
+    for play in list(estimation.plan_simulation(game, supply.KINDS, 20, 12, seed=0).plays.values())[
+        ::3
+    ]:
         np.testing.assert_allclose(
             play.values(states), forward_twin.values(play, states), rtol=1e-9
         )
@@ -173,7 +177,7 @@ def test_forward_simulation_is_its_numpy_twin(game):
 
 def test_a_rule_that_holds_bertrand_prices_gives_back_bertrand_costs(economy, game):
     """In a still world, small shifts give the first essay's first-order conditions."""
-    play = _forward.plan(game, ["shift"], 1000, 5, seed=0).plays["French", "France"]
+    play = estimation.plan_simulation(game, ["shift"], 1000, 5, seed=0).plays["French", "France"]
     rule = play.market.rules["French"]
     others = {
         who: replace(r, coefficients=0 * r.coefficients + np.eye(1, r.coefficients.shape[1]))
@@ -243,9 +247,29 @@ def test_explosive_first_stages_and_small_producers_are_named(economy):
     game = supply.first_stage(replace(economy, frame=cars))
     assert "Explosive" in game.rules.skipped["Italian", "UK"]
     assert "Too few cars: 0" in game.rules.skipped["German", "UK"]
+    assert game.rules.skipped["Italian", "UK"].facts["inertia"] > 1
+    assert game.rules.skipped["German", "UK"].facts == {"cars": 0, "needed": 60}
     assert (
         "Too few models"
         in supply.simulate_values(game, paths=2, years=2, deviations=5).skipped["German"]
+    )
+
+
+def test_a_tables_note_follows_the_facts_of_a_skipped_producer(economy, game):
+    simulation = supply.simulate_values(
+        game, paths=2, years=2, deviations=5, producers=["American", "German"]
+    )
+    reason = simulation.skipped["American"]
+    models = sum(len(r.cars) for (who, _), r in game.rules.rules.items() if who == "American")
+    assert isinstance(reason, estimation.TooFewModels)
+    assert reason.facts == {"models": models, "needed": 30}
+
+    reworded = estimation.TooFewModels("Other words.", models=7, needed=9)
+    skipped = {"American": reworded, "French": "Another reason."}
+    costs = replace(supply.estimate_costs(simulation), skipped=skipped)
+    assert tables.second_stage("2.10", costs, economy).note.startswith(
+        "American makers are left out. They have only 7 models to simulate, and the estimator "
+        "needs 9. French makers are left out. Another reason."
     )
 
 

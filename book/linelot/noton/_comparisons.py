@@ -10,10 +10,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from lib import noton
 from lib.methods import blp
-from lib.noton import _facts, _home_bias, published
-from lib.noton._estimation import POOLED, estimate_demand
-from lib.noton._products import CHARACTERISTICS
+from lib.noton import CHARACTERISTICS, POOLED, published
 from linelot.scorecard import Comparison
 
 _SHARES, _ELASTICITIES, _ESTIMATES = 0.1, 0.03, 1.0
@@ -34,10 +33,10 @@ COLUMNS: dict[str, dict[str, list[str]]] = {
 def fact(number: str, products: pd.DataFrame) -> Comparison:
     """Table 1.1, 1.3, 1.4 or 1.5. These should match to the last digit."""
     compute, decimals = {
-        "1.1": (_facts.market_shares, 1),
-        "1.3": (_facts.model_counts, 0),
-        "1.4": (_facts.origin_shares, 2),
-        "1.5": (_facts.mean_characteristics, 2),
+        "1.1": (noton.market_shares, 1),
+        "1.3": (noton.model_counts, 0),
+        "1.4": (noton.origin_shares, 2),
+        "1.5": (noton.mean_characteristics, 2),
     }[number]
     return Comparison(compute(products), published.table(number), decimals, 10.0**-decimals)
 
@@ -46,14 +45,14 @@ def prediction(number: str, demand: blp.Demand) -> Comparison:
     """One of Tables 1.10 to 1.14."""
     printed = published.table(number)
     if number == "1.14":
-        means = _home_bias.mean_elasticities(demand).to_frame("elasticity").T
+        means = noton.mean_elasticities(demand).to_frame("elasticity").T
         return Comparison(means, printed, 2, _ELASTICITIES)
     if number == "1.11":
-        shares = _facts.market_shares(demand.counterfactual(xi=0).products)
+        shares = noton.market_shares(demand.counterfactual(xi=0).products)
     else:
-        shares = _home_bias.shares_with_home_bias(demand, 1 if number == "1.10" else 0)
+        shares = noton.shares_with_home_bias(demand, 1 if number == "1.10" else 0)
     if number == "1.13":
-        shares -= _facts.market_shares(demand.products)
+        shares -= noton.market_shares(demand.products)
     return Comparison(shares, printed, 1, _SHARES)
 
 
@@ -73,7 +72,7 @@ class Fits:
         chosen = None if column == "logit" else instruments
         key = pooled, tuple(random), chosen, starts
         if key not in self._made:
-            self._made[key] = estimate_demand(
+            self._made[key] = noton.estimate_demand(
                 self._products, random, chosen, pooled=pooled, starts=starts
             )
         return self._made[key]

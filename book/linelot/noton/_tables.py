@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lib import Basis
-from lib.noton._products import COUNTRIES
+from lib.noton.data import COUNTRIES
 from linelot.display import Table
 from linelot.scorecard import Comparison, Status
 

@@ -8,10 +8,9 @@ from tqdm import tqdm
 from lib import Basis
 from lib.data import Sample
 from lib.methods import blp
-from lib.noton import _home_bias, published, supply
-from lib.noton._estimation import estimate_demand, printed_demand
-from lib.noton._products import COUNTRIES, NATIONALITIES
-from lib.noton._sample import load_sample
+from lib.noton import published, supply
+from lib.noton.data import COUNTRIES, NATIONALITIES, load_sample
+from lib.noton.demand import elasticities_by_nationality, estimate_demand, printed_demand
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores, score_of
 from linelot.display import Picture, Table
 from linelot.noton import _comparisons, figures, tables
@@ -42,18 +41,39 @@ _PREDICTIONS = {
 
 
 def load_samples() -> tuple[Sample, supply.Economy]:
+    """Load the data of both essays, or simulated stand-ins for them.
+
+    Returns:
+        The cars and the economy, in the order that `scores` and `outputs` take them.
+    """
     return load_sample(), supply.load_sample()
 
 
 def scores(sample: Sample, economy: supply.Economy) -> list[Score]:
-    """A verdict on Tables 1.1 to 1.14 and Figures 1.1 to 1.6, and then on the second essay."""
+    """Score every table and figure of the thesis against what it prints.
+
+    Args:
+        sample, economy: from `load_samples`.
+
+    Returns:
+        A verdict on Tables 1.1 to 1.14 and Figures 1.1 to 1.6, and then on the second essay.
+    """
     return all_scores(each_exhibit(sample, economy, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, economy: supply.Economy, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives each search 32 starts, not 4."""
+    """Make every table and figure of both essays.
+
+    Args:
+        sample, economy: from `load_samples`.
+        full: give each search for demand 32 starts, not 4, and run the second essay at full size.
+        progress: show progress bars.
+
+    Returns:
+        The tables and pictures, by file name.
+    """
     return all_files(each_exhibit(sample, economy, Effort(full=full, progress=progress)))
 
 
@@ -153,7 +173,7 @@ def _elasticities(demands: dict[str, blp.Demand], basis: Basis) -> Iterator[Exhi
         {"figure_1_1": lambda: figures.elasticity_histogram(demands, basis)},
     )
 
-    paths = {whose: _home_bias.elasticities_by_nationality(d) for whose, d in demands.items()}
+    paths = {whose: elasticities_by_nationality(d) for whose, d in demands.items()}
     means = paths[_HIS].groupby("country").mean()
 
     def picture(number: str, country: str, whose: str) -> Picture:

@@ -9,14 +9,21 @@ from matplotlib.figure import Figure
 from lib import Basis
 from lib.data import Sample
 from lib.methods import blp
-from lib.noton._products import COUNTRIES, NATIONALITIES
+from lib.noton.data import COUNTRIES, NATIONALITIES
 from linelot.display import COLOURS, Picture, new_figure
 
 __all__ = ["elasticity_histogram", "elasticity_paths", "home_and_abroad"]
 
 
 def home_and_abroad(sample: Sample) -> Picture:
-    """Each nation's brands: their share at home, and their mean share in the other markets."""
+    """Draw each nation's share of its home market, against its mean share of the other four.
+
+    Args:
+        sample: from `lib.noton.load_sample`.
+
+    Returns:
+        A panel each for French, German, Italian and British brands, by year.
+    """
     products = sample.frame
     sold = products.pivot_table("shares", ["country", "year"], "origin", "sum", fill_value=0)
     shares = 100 * sold.div(sold.sum(axis=1), axis=0)
@@ -33,7 +40,15 @@ def home_and_abroad(sample: Sample) -> Picture:
 
 
 def elasticity_histogram(demands: Mapping[str, blp.Demand], basis: Basis) -> Picture:
-    """Figure 1.1, for each of the named demand systems."""
+    """Draw the distribution of own-price elasticities over all model-years, as in Figure 1.1.
+
+    Args:
+        demands: demand systems, by the name to show for each.
+        basis: the data that they stand on.
+
+    Returns:
+        An outline for each system, from -6 to 0. The note counts the cars off that scale.
+    """
     figure, axes = new_figure()
     edges, beyond = np.linspace(-6, 0, 49), []
     for (name, demand), line in zip(demands.items(), ["-", "--", ":"] * len(demands), strict=False):
@@ -48,7 +63,15 @@ def elasticity_histogram(demands: Mapping[str, blp.Demand], basis: Basis) -> Pic
 
 
 def elasticity_paths(elasticities: pd.DataFrame, country: str) -> Figure:
-    """One of Figures 1.2 to 1.6, from `lib.noton.elasticities_by_nationality`."""
+    """Draw one country's mean elasticities by year, as in Figures 1.2 to 1.6.
+
+    Args:
+        elasticities: from `lib.noton.elasticities_by_nationality`.
+        country: one of `lib.noton.COUNTRIES`.
+
+    Returns:
+        A bare figure with a line for each nationality. The domestic one is thick.
+    """
     if country not in COUNTRIES:
         raise ValueError(f"country must be one of {', '.join(COUNTRIES)}; not {country!r}.")
     margins = {"left": 0.16, "right": 0.98, "bottom": 0.13, "top": 0.82}

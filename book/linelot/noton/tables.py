@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from lib import Basis, NoSolutionError
+from lib import Basis, NoSolutionError, noton
 from lib.data import Sample
 from lib.methods import blp
-from lib.noton import _home_bias, published
+from lib.noton import published
 from linelot.display import Table
 from linelot.noton import _comparisons
 from linelot.noton._tables import LABELS, numbered_title, recomputed
@@ -36,7 +36,15 @@ _PREDICTIONS = {
 
 
 def fact(number: str, sample: Sample) -> Table:
-    """Table 1.1, 1.3, 1.4 or 1.5."""
+    """Recompute one of the tables that describe the market.
+
+    Args:
+        number: "1.1" (shares), "1.3" (counts of models), "1.4" (origins) or "1.5" (the mean car).
+        sample: from `lib.noton.load_sample`.
+
+    Returns:
+        Our table, with the printed one beside it unless every cell matches.
+    """
     title = numbered_title(number, _FACTS)
     note = "Size is in cubic metres, fuel in litres per 100 km, and prices in years of GDP a head."
     comparison = _comparisons.fact(number, sample.frame)
@@ -44,7 +52,11 @@ def fact(number: str, sample: Sample) -> Table:
 
 
 def brands() -> Table:
-    """Table 1.2, which is a definition and so is not recomputed."""
+    """List the brands of each country, as Table 1.2 defines them.
+
+    Returns:
+        The printed table, with a row for each country. Nothing is recomputed.
+    """
     origins = published.table("1.2").reset_index().groupby("origin")["brand"].agg(", ".join)
     return Table(origins.to_frame("brands"), "Table 1.2. Where brands are from", Basis.PRINTED)
 
@@ -58,7 +70,21 @@ def estimates(
     instruments: Sequence[str] = ("as described", "differentiation"),
     _fits: _comparisons.Fits | None = None,
 ) -> Table:
-    """Table 1.6, 1.7, 1.8 or 1.9, or some of its `columns`, under each set of `instruments`."""
+    """Estimate the columns of one of the tables of demand, and set them beside the printed ones.
+
+    The default instruments do not reproduce the paper. For that, pass ``instruments=["segments"]``.
+
+    Args:
+        number: "1.6", "1.7", "1.8" or "1.9".
+        sample: from `lib.noton.load_sample`.
+        columns: the printed columns to estimate, such as "logit", "IV" or "BLP". By default, all.
+        starts: the number of starting values for each search.
+        instruments: sets that `lib.noton.build_instruments` knows. Each gets a column of its own.
+
+    Returns:
+        Estimates with standard errors, and the objective. The note says which fits have weak
+        instruments, several minima or a sigma of zero, or did not converge.
+    """
     title, printed = numbered_title(number, _ESTIMATES), published.table(number)
     made = _fits or _comparisons.Fits(sample.frame)
     values, errors = {}, {}
@@ -107,7 +133,19 @@ def _troubles(fit: blp.Fit) -> list[str]:
 def prediction(
     number: str, demand: blp.Demand, basis: Basis, parameters: str, *, compare: bool = True
 ) -> Table:
-    """One of Tables 1.10 to 1.14. `parameters` says in the title whose they are."""
+    """Compute one of the tables that follow from a demand system.
+
+    Args:
+        number: "1.10" (predicted shares), "1.11" (with no unobserved quality), "1.12" (with no
+            home bias), "1.13" (the change that this makes) or "1.14" (elasticities).
+        demand: from `lib.noton.estimate_demand` or `lib.noton.printed_demand`.
+        basis: the data that it stands on.
+        parameters: whose they are, for the title, as "his parameters".
+        compare: set the printed table beside ours, unless every cell matches.
+
+    Returns:
+        The table, with a column for each country.
+    """
     title = f"{numbered_title(number, _PREDICTIONS)}, at {parameters}"
     comparison = _comparisons.prediction(number, demand)
     if compare:
@@ -116,7 +154,16 @@ def prediction(
 
 
 def home_bias_value(demands: dict[str, blp.Demand], basis: Basis) -> Table:
-    """`lib.noton.home_bias_value` for each of the named demand systems."""
+    """Tabulate what domestic brands would lose without home bias, once prices respond.
+
+    Args:
+        demands: demand systems, by the name to show for each.
+        basis: the data that they stand on.
+
+    Returns:
+        The outcomes of `lib.noton.home_bias_value`, with a column for each system and country. A
+        system that has no result is named in the note.
+    """
     notes = [
         "Changes in per cent, averaged over the years in which every implied marginal cost is "
         "between zero and its price, and prices settle. Profits are those on domestic brands, "
@@ -125,7 +172,7 @@ def home_bias_value(demands: dict[str, blp.Demand], basis: Basis) -> Table:
     columns: dict[tuple[str, str], pd.Series] = {}
     for name, demand in demands.items():
         try:
-            outcomes = _home_bias.home_bias_value(demand)
+            outcomes = noton.home_bias_value(demand)
         except NoSolutionError as error:
             notes.append(f"No result at {name}. {error}")
         else:

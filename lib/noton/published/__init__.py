@@ -10,8 +10,25 @@ __all__ = ["table"]
 
 
 def table(number: str) -> pd.DataFrame:
-    """A printed table, by its number: ``"1.1"`` to ``"2.13"``, or ``"G.1"`` to ``"G.4"``."""
-    if isinstance(number, str):  # as a float, 1.10 would be 1.1
+    """Read one of the tables that the thesis prints.
+
+    Args:
+        number: "1.1" to "1.14", "2.1" to "2.13", or "G.1" to "G.4". It must be text, since as a
+            float 1.10 would be 1.1.
+
+    Returns:
+        The printed rows and columns. In a table of estimates, the standard errors of a column such
+        as ``BLP`` are in ``BLP se``.
+
+    Raises:
+        ValueError: if there is no such table.
+
+    Example:
+        >>> from lib.noton import published
+        >>> print(published.table("1.9").loc["sigma[prices]", "BLP"])
+        0.71
+    """
+    if isinstance(number, str):
         with suppress(FileNotFoundError):
             return read(
                 __name__, f"table_{number.replace('.', '_').lower()}", 2 if number == "1.5" else 1

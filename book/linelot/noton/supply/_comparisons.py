@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lib.noton import published
-from lib.noton._facts import origin_shares
-from lib.noton.supply._cars import CURRENCIES, YEAR, count_cars
-from lib.noton.supply._costs import CostEstimates
-from lib.noton.supply._game import Game
-from lib.noton.supply._transitions import RateProcess, Transitions, fit_rates
+from lib.noton.data import origin_shares
+from lib.noton.supply.data import BASE_YEAR, CURRENCIES
+from lib.noton.supply.estimation import CostEstimates
+from lib.noton.supply.policy import Game, RateProcess, Transitions, fit_rates
 from linelot.scorecard import Comparison
 
 SECOND_STAGE = {
@@ -32,8 +31,10 @@ def fact(number: str, cars: pd.DataFrame) -> Comparison:
     if number == "2.3":  # Table 1.4, by the maker's country and not the brand's
         return _comparison(number, origin_shares(cars.assign(origin=cars["headquarters"])), 2, 0.1)
     sample = cars[cars["in_sample"]]
-    chosen = {"2.2": cars, "2.7": sample, "2.9": sample[sample["year"] == YEAR]}
-    return _comparison(number, count_cars(chosen[number]), 0, 1)
+    chosen = {"2.2": cars, "2.7": sample, "2.9": sample[sample["year"] == BASE_YEAR]}
+    rows = chosen[number]
+    counts = pd.crosstab(rows["producer"], rows["country"], margins=True, margins_name="Total")
+    return _comparison(number, counts, 0, 1)
 
 
 def _rates(quarterly: RateProcess) -> pd.DataFrame:

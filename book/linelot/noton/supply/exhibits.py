@@ -6,13 +6,10 @@ from functools import cache, partial
 import pandas as pd
 
 from lib import Basis
-from lib.noton._products import COUNTRIES
-from lib.noton.supply._cars import CURRENCIES, newcomers
-from lib.noton.supply._costs import CostEstimates, estimate_costs
-from lib.noton.supply._forward import Simulation, simulate_values
-from lib.noton.supply._game import Game, first_stage
-from lib.noton.supply._responses import responses
-from lib.noton.supply._sample import Economy, load_sample
+from lib.noton.data import COUNTRIES
+from lib.noton.supply.data import CURRENCIES, Economy, load_sample, newcomers
+from lib.noton.supply.estimation import CostEstimates, Simulation, estimate_costs, simulate_values
+from lib.noton.supply.policy import Game, first_stage, responses
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores, comparison_of, score_of
 from linelot.display import Picture, Table
 from linelot.noton._tables import file_name
@@ -45,18 +42,40 @@ _AT_HOME = {"2.7": "France"} | {f"C.{n}": country for n, country in enumerate(CO
 
 
 def load_samples() -> tuple[Economy]:
+    """Load the cars, exchange rates and wages, or simulated stand-ins for them.
+
+    Returns:
+        The economy, as the one argument of `scores` and `outputs`.
+    """
     return (load_sample(),)
 
 
 def scores(sample: Economy) -> list[Score]:
-    """A verdict on every table and figure of chapter 2 and of Appendices B to G."""
+    """Score every table and figure of the second essay against what it prints.
+
+    Args:
+        sample: from `lib.noton.supply.load_sample`.
+
+    Returns:
+        A verdict on each exhibit of chapter 2 and of Appendices B to G, in the thesis's order.
+    """
     return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Economy, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` takes the paper's 1,000 paths and draws."""
+    """Make every table and figure of the second essay.
+
+    Args:
+        sample: from `lib.noton.supply.load_sample`.
+        full: take 1,000 paths, 4,000 deviations and 1,000 bootstrap draws, on every core, and not
+            128, 400 and 200.
+        progress: show progress bars.
+
+    Returns:
+        The tables and pictures, by file name.
+    """
     files = all_files(_in_any_order(sample, Effort(full=full, progress=progress)))
     return {name.lower(): file for name, file in files.items()}
 

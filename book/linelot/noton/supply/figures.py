@@ -1,18 +1,19 @@
 """The figures of the second essay, and the charts behind its sliders."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 
 from lib import NoSolutionError
-from lib.noton._products import COUNTRIES, NATIONALITIES
-from lib.noton.supply._cars import newcomers
-from lib.noton.supply._game import Game
-from lib.noton.supply._responses import Responses, responses
-from lib.noton.supply._sample import Economy
+from lib.noton.data import COUNTRIES, NATIONALITIES
+from lib.noton.supply.data import Economy, newcomers
+from lib.noton.supply.policy import Game, responses
 from linelot.display import COLOURS, Chart, Panel, Picture, new_figure
 
 __all__ = ["abroad", "at_home", "response_chart", "trends"]
+
+Responses = Callable[[str, str, str], pd.DataFrame]  # `responses`, for one game
 
 _COLOURS = dict(zip(COUNTRIES, COLOURS.values(), strict=False))
 # A country's makers have its colour. Belgium has no makers, and lends its colour to Japan's.
@@ -21,7 +22,14 @@ _COLOURS |= {makers: _COLOURS[country] for country, makers in NATIONALITIES.item
 
 
 def trends(economy: Economy) -> Picture:
-    """Figures 2.1 to 2.5."""
+    """Draw the mean characteristics of the cars on sale, and the entry of firms and models.
+
+    Args:
+        economy: from `lib.noton.supply.load_sample`.
+
+    Returns:
+        Figures 2.1 to 2.5 as five panels, each with a line for every market.
+    """
     cars = economy.frame
     means = cars.groupby(["year", "country"])[["size", "inverse_power", "fuel"]].mean()
     panels = {
@@ -63,9 +71,20 @@ def _picture(
 def abroad(
     game: Game, shock: str, country: str, number: str = "", *, _responses: Responses | None = None
 ) -> Picture:
-    """Figures 2.6 and 2.8, and Appendices B and E: the prices of a country's own makers.
+    """Draw the prices of a country's own makers, after a 10% shock in that country.
 
-    Belgium has none, so its figure shows everyone's prices in Belgium.
+    These are Figures 2.6 and 2.8, and Appendices B and E. Belgium has no makers, so its figure
+    shows everyone's prices in Belgium.
+
+    Args:
+        game: from `lib.noton.supply.first_stage`.
+        shock: "depreciation" or "wage".
+        country: where it happens, one of `lib.noton.supply.CURRENCIES`.
+        number: the figure's number, for the title.
+
+    Returns:
+        A line for each market, with a 90% band if the game has bootstrap draws. After a
+        depreciation, the makers' home market is left out.
     """
     respond = _responses or partial(responses, game)
     cause = (
@@ -89,7 +108,18 @@ def abroad(
 def at_home(
     game: Game, country: str, number: str = "", *, _responses: Responses | None = None
 ) -> Picture:
-    """Figure 2.7 and Appendix C: every producer in a market, after its currency falls."""
+    """Draw every producer's price, sales and revenue in a market, after its currency falls by 10%.
+
+    These are Figure 2.7 and Appendix C.
+
+    Args:
+        game: from `lib.noton.supply.first_stage`.
+        country: the market, one of `lib.noton.COUNTRIES`.
+        number: the figure's number, for the title.
+
+    Returns:
+        Three panels, with 90% bands if the game has bootstrap draws.
+    """
     respond = _responses or partial(responses, game)
     paths, outcomes = respond("depreciation", country, country), ["price", "demand", "revenue"]
     panels = [{who: paths[who, outcome] for who in paths.columns.unique(0)} for outcome in outcomes]
@@ -100,7 +130,19 @@ def at_home(
 
 
 def response_chart(paths: pd.DataFrame, producer: str, outcome: str) -> Chart:
-    """One line of `lib.noton.supply.responses`, with its band."""
+    """Chart one impulse response, for a slider to redraw.
+
+    Args:
+        paths: from `lib.noton.supply.responses`.
+        producer: one of `lib.noton.supply.PRODUCERS`.
+        outcome: "price", "demand" or "revenue".
+
+    Returns:
+        The response in per cent, with the ends of its band if it has one.
+
+    Raises:
+        NoSolutionError: if the producer has no pricing rule in that market.
+    """
     if producer not in paths:
         raise NoSolutionError(f"{producer} makers have too few cars here for a pricing rule.")
     lines = paths[producer, outcome]

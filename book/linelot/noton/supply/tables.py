@@ -1,6 +1,5 @@
 """The tables of the second essay, ours beside the printed ones."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +7,9 @@ import pandas as pd
 
 from lib import Basis
 from lib.noton import published
-from lib.noton.supply._costs import CostEstimates
-from lib.noton.supply._game import Game
-from lib.noton.supply._sample import Economy
-from lib.noton.supply._transitions import fit_rates
+from lib.noton.supply.data import Economy
+from lib.noton.supply.estimation import CostEstimates, TooFewModels
+from lib.noton.supply.policy import Game, fit_rates
 from linelot.display import Table
 from linelot.noton._tables import LABELS, numbered_title, recomputed
 from linelot.noton.supply import _comparisons
@@ -44,18 +42,41 @@ _SECOND = {
 
 
 def headquarters() -> Table:
+    """List the firms of each country, as Table 2.1 defines them.
+
+    Returns:
+        The printed table, with a row for each country. Nothing is recomputed.
+    """
     firms = published.table("2.1").reset_index().groupby("headquarters")["firm"].agg(", ".join)
     return Table(firms.to_frame("firms"), "Table 2.1. Each firm's headquarters", Basis.PRINTED)
 
 
 def fact(number: str, economy: Economy) -> Table:
-    """Table 2.2, 2.3, 2.7 or 2.9."""
+    """Recompute one of the tables that describe the cars by their maker's nationality.
+
+    Args:
+        number: "2.2" (all models), "2.3" (shares), "2.7" (the sample for the pricing rules) or
+            "2.9" (the models of 1985).
+        economy: from `lib.noton.supply.load_sample`.
+
+    Returns:
+        Our table, with the printed one beside it unless every cell matches.
+    """
     title = numbered_title(number, _FACTS)
     return recomputed(_comparisons.fact(number, economy.frame), title, economy.basis, "")
 
 
 def first_stage(number: str, game: Game) -> Table:
-    """Table 2.4, 2.5, 2.6 or 2.8."""
+    """Set our estimates of the first stage beside the printed ones.
+
+    Args:
+        number: "2.4" (exchange rates), "2.5" (their shocks' correlations), "2.6" (wages and
+            incomes) or "2.8" (the inertia of prices).
+        game: from `lib.noton.supply.first_stage`.
+
+    Returns:
+        Both tables, less the printed cells for which we have no value.
+    """
     title, economy = numbered_title(number, _FIRST), game.economy
     bases = (economy.basis,) * (number in ("2.6", "2.8")) + (economy.macro_basis, Basis.PRINTED)
     table = Table.comparing(_comparisons.first_stage(number, game), title, bases)
@@ -69,7 +90,15 @@ def first_stage(number: str, game: Game) -> Table:
 
 
 def aggregation(economy: Economy) -> Table:
-    """Appendix F's yearly process, the exact one, and the errors that the latter leaves."""
+    """Compare two ways to turn quarterly exchange rates into yearly ones: Appendix F's, and exact.
+
+    Args:
+        economy: from `lib.noton.supply.load_sample`.
+
+    Returns:
+        For each currency, the yearly persistence and the size of the shocks by each way, and the
+        size of the errors that the exact way leaves in the data.
+    """
     quarterly, rates = fit_rates(economy.rates), economy.states()["rate"].loc[:1998]
     columns = {}
     for name in ("appendix", "exact"):
@@ -89,12 +118,21 @@ def aggregation(economy: Economy) -> Table:
 
 
 def second_stage(number: str, costs: CostEstimates, economy: Economy) -> Table:
-    """One of Tables 2.10 to 2.13, or with the ``"log"`` cost's estimates G.1 to G.4."""
+    """Set our estimates of costs beside the printed ones.
+
+    Args:
+        number: "2.10" (shares of cost), "2.11" (the share of adjustment), "2.12" (adjustment costs
+            over the home market's) or "2.13" (markups). "G.1" to "G.4" are the same, for estimates
+            with ``adjustment="log"``.
+        costs: from `lib.noton.supply.estimate_costs`.
+        economy: the data that they stand on.
+
+    Returns:
+        Both tables. The note names the producers that are left out, or did not converge.
+    """
     title = numbered_title(number, _SECOND)
-    too_few = r"Too few models: (\d+), and (\d+) are needed"
-    in_words = r"They have only \1 models to simulate, and the estimator needs \2"
     notes = [
-        f"{producer} makers are left out. {re.sub(too_few, in_words, reason)}"
+        f"{producer} makers are left out. {_why_skipped(reason)}"
         for producer, reason in costs.skipped.items()
     ]
     notes += [
@@ -107,3 +145,10 @@ def second_stage(number: str, costs: CostEstimates, economy: Economy) -> Table:
     bases = economy.basis, economy.macro_basis, Basis.PRINTED
     table = Table.comparing(_comparisons.second_stage(number, costs), title, bases, " ".join(notes))
     return replace(table, labels=LABELS)
+
+
+def _why_skipped(reason: str) -> str:
+    if not isinstance(reason, TooFewModels):
+        return reason
+    models, needed = reason.facts["models"], reason.facts["needed"]
+    return f"They have only {models} models to simulate, and the estimator needs {needed}."
