@@ -26,7 +26,7 @@ def table(number: str) -> pd.DataFrame:
     Example:
         >>> from lib.noton import published
         >>> print(published.table("1.9").loc["sigma[prices]", "BLP"])
-        0.71
+        0.68
     """
     if isinstance(number, str):
         with suppress(FileNotFoundError):

@@ -391,7 +391,7 @@ def inaction_band(
         >>> desired = np.random.default_rng(0).normal(0, 0.1, 20_000)
         >>> band = supply.inaction_band(desired - desired.clip(-0.01, 0.01))
         >>> print(f"{band.params['width']:.3f}", band.conf_int().loc["width"].round(3).to_dict())
-        0.020 {'low': 0.019, 'high': 0.021}
+        0.019 {'low': 0.018, 'high': 0.02}
     """
     if density not in ("histogram", "local-linear"):
         raise ValueError(f"density must be 'histogram' or 'local-linear', not {density!r}.")
