@@ -267,7 +267,7 @@ def test_a_tables_note_follows_the_facts_of_a_skipped_producer(economy, game):
     reworded = estimation.TooFewModels("Other words.", models=7, needed=9)
     skipped = {"American": reworded, "French": "Another reason."}
     costs = replace(supply.estimate_costs(simulation), skipped=skipped)
-    assert tables.second_stage("2.10", costs, economy).note.startswith(
+    assert tables.second_stage("2.10", costs, economy).note.endswith(
         "American makers are left out. They have only 7 models to simulate, and the estimator "
         "needs 9. French makers are left out. Another reason."
     )
