@@ -53,7 +53,7 @@ def helper(*, allocates: bool = False, **options: Any) -> Callable[[Function], F
     Args:
         allocates: whether it makes or returns an array. If not, it need not count references.
     """
-    return register_jitable(_nrt=allocates, **options)
+    return register_jitable(_nrt=allocates, no_cfunc_wrapper=True, **options)
 
 
 def on_threads(loop: Callable[..., None], items: int, *arguments: Any) -> None:
