@@ -36,9 +36,9 @@ class FixedEffects:
         explained = (self._rest.T @ self._largest) @ (self._means @ self._rest)
         gram = (self._rest.T @ self._rest - explained).toarray()
         scale = np.sqrt(self._rest.sum(axis=0))
-        roots, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
-        kept = roots > 1e-10
-        self._whitener = vectors[:, kept] / np.sqrt(roots[kept]) / scale[:, None]
+        eigenvalues, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
+        kept = eigenvalues > 1e-10
+        self._whitener = vectors[:, kept] / np.sqrt(eigenvalues[kept]) / scale[:, None]
         self.rank = int(self._largest.shape[1] + kept.sum())
 
     def remove(self, values: Array) -> Array:

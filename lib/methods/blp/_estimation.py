@@ -1,4 +1,8 @@
-"""The GMM estimator of Berry, Levinsohn and Pakes (1995)."""
+"""The GMM estimator of Berry, Levinsohn and Pakes (1995), by a nested fixed point.
+
+`estimate` checks the data and takes the steps of GMM. `_Problem` is the objective that each step
+minimises, and `_multistart` searches it from several starts.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,15 +14,21 @@ from numpy.typing import ArrayLike
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.methods.blp import _moments, _terms
+from lib.messages import Advice, Message, message_of
+from lib.methods.blp import _terms
 from lib.methods.blp._absorb import FixedEffects
-from lib.methods.blp._fit import Fit
-from lib.methods.blp._markets import Markets, first_guess, invert, read_markets, read_shares
-from lib.methods.blp._moments import Criterion
-from lib.methods.blp._report import Solved, report
-from lib.methods.blp._search import Point, Search, minimise
-from lib.methods.blp._system import System
-from lib.methods.blp._tastes import read_tastes
+from lib.methods.blp._demand import System
+from lib.methods.blp._fit import Fit, SearchRecord, assemble_fit
+from lib.methods.blp._instruments import Criterion, moment_covariance, read_design
+from lib.methods.blp._markets import (
+    Markets,
+    invert_shares,
+    option_error,
+    read_markets,
+    read_shares,
+    starting_delta,
+)
+from lib.methods.blp._search import Evaluation, Search, minimise
 from lib.methods.inference import whitening_matrix
 from lib.methods.parallel import one_blas_thread, parallel_draws
 
@@ -49,72 +59,136 @@ def estimate(
     max_evaluations: int = 500,
     max_rho: float = 0.99,
 ) -> Fit:
-    """Estimate logit demand, with random coefficients and a nest if asked, by GMM.
+    """Estimate logit demand from market shares, with random coefficients and a nest if asked.
 
-    Agent i's utility from product j is ``linear_j @ beta + xi_j + random_j @ (sigma @ nodes_i +
-    pi @ demographics_i)``, plus fixed effects and an extreme-value error. A term is a column,
-    ``"1"``, ``"1/column"``, ``"log(column)"``, or a product such as ``"prices:france"``.
+    Agent i's utility from product j is its mean, a departure from it, and an extreme-value error::
+
+        delta[j] = linear[j] @ beta + fixed effects + xi[j]
+        mu[i, j] = random[j] @ (sigma @ nodes[i] + pi @ demographics[i])
+
+    The outside good has a mean of zero. At each trial of sigma, pi and rho the shares are inverted
+    for delta. GMM then makes xi as nearly orthogonal to the instruments as it can.
+
+    A term is a column, ``"1"``, ``"1/column"``, ``"log(column)"``, or a product such as
+    ``"prices:france"``. Columns must be numeric: absorb a column of labels, or make dummies of it.
+    Terms that involve ``prices`` are instrumented, and enter the elasticities. So does a column
+    that equals ``prices`` in some rows and is zero in the rest. Any other function of the price
+    must be written as a term: as a ready-made column it would be taken for a fixed characteristic.
+
+    The search is local, so try several `starts`. Where there are several minima it may end at
+    another than PyBLP's, from the same start. It does not bound sigma, whose sign is arbitrary, or
+    stop rho going below zero. Standard errors leave out simulation error, and a sigma that is
+    estimated at zero with symmetric nodes has none.
 
     Args:
-        products: ``market_ids``, ``shares``, ``prices`` and the columns that the terms name; when
-            they are needed, ``firm_ids``, ``nesting_ids`` and ``clustering_ids``.
-        agents: ``market_ids``, ``weights``, ``nodes0``, ``nodes1``... and demographics, or None
-            without random terms. If there are fewer nodes than random terms, they go to the
-            non-zero columns of `sigma` in turn.
+        products: a row for each product in each market, with ``market_ids``, ``shares``,
+            ``prices`` and the columns that the terms name. Add ``firm_ids`` for markups,
+            ``nesting_ids`` for a nest and ``clustering_ids`` for clustered errors. Shares are of
+            all potential buyers, so they are positive and sum to less than one in each market.
+        agents: ``market_ids``, ``weights``, ``nodes0``, ``nodes1``... and demographics, as from
+            `draw_agents`; or None without random terms. If there are fewer nodes than random
+            terms, they go to the non-zero columns of `sigma` in turn.
+        linear: the terms of mean utility. There is no constant unless ``"1"`` is among them.
+        random: the terms whose coefficients differ between agents.
         instruments: the excluded ones. Linear terms are their own instruments unless they involve
             the price or are `endogenous`. None treats them all as exogenous: least squares.
-        absorb: columns whose fixed effects are removed.
+        absorb: columns whose fixed effects are removed. The time is cubic in the number of effects
+            outside the largest set, so a few thousand of those is the practical limit.
+        demographics: terms of the agents that shift the random coefficients. For a price
+            coefficient of α / income, pass ``random=["prices"], demographics=["1/income"],
+            pi=[-10]``, and no linear price.
         sigma: starting values, as standard deviations or as a lower-triangular root of the
-            covariance. Zeros stay zero, here and in `pi`. Signs are free.
+            covariance. Zeros stay zero, here and in `pi`.
         pi: starting values, with a row for each random term and a column for each demographic.
         steps: 1 weighs the moments as two-stage least squares does, and 2 goes on to the efficient
             weights for the kind of `errors`.
-        rho: a starting value for the nesting parameter, or None for no nests.
+        rho: a starting value for the nesting parameter, which all nests share, or None for no
+            nests. Unlike in PyBLP, ``nesting_ids`` alone does not make them.
+        endogenous: linear terms or their columns to instrument, besides the price.
         errors: "classical", "robust", or "clustered" by ``clustering_ids``.
         small_sample: multiply variances by N / (N - K), where K counts the fixed effects too.
-        starts: after the first, each start scales the starting values at random, from `seed`.
-            `jobs` processes share them, and the lowest converged one is kept.
+        starts: the number of searches in the first step. After the first, each scales `sigma` and
+            `pi` at random, and draws rho afresh. The lowest converged one is kept.
+        seed: of those starts.
+        jobs: the processes that share the starts, or -1 for one on every core.
         tolerance: on the gradient over one plus the objective, with each parameter in units that
             move utilities by one.
         inversion_tolerance: on the gap between observed and predicted log shares.
         max_evaluations: of the objective, in each search.
         max_rho: the search keeps rho below this, and warns if it is stopped there.
 
+    Returns:
+        The estimates, with their tests and warnings, and the demand that they imply.
+
     Raises:
-        NoSolutionError: if the shares cannot be inverted at any start.
+        NoSolutionError: if there is no start at which the shares can be inverted.
+        ValueError: naming the column, row or market at fault, or if the instruments are too few
+            or collinear.
+
+    Example:
+        Simulate 40 markets in which five firms set prices, and tastes for size vary. The price
+        coefficient is -2, and the standard deviation of the taste for size is 1.
+
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from lib.methods import blp
+        >>> rng = np.random.default_rng(0)
+        >>> products = pd.DataFrame(rng.normal(size=(200, 2)) * [1, 0.1], columns=["size", "xi"])
+        >>> products["market_ids"], products["firm_ids"] = np.divmod(np.arange(200), 5)
+        >>> products["prices"] = products["cost"] = rng.uniform(0.5, 1.5, size=200)
+        >>> agents = blp.draw_agents(products["market_ids"], 1, 7, "gauss-hermite")
+        >>> beta = {"1": 1.0, "prices": -2.0, "size": 0.5}
+        >>> truth = blp.simulate(products, agents, beta, random=["size"], sigma=[1.0])
+        >>> data = truth.equilibrium(costs=products["cost"]).products
+
+        Costs identify the price coefficient, and the distance from rivals identifies sigma.
+
+        >>> data = data.join(blp.differentiation_instruments(data, ["size"], "quadratic"))
+        >>> fit = blp.estimate(
+        ...     data,
+        ...     agents,
+        ...     linear=["1", "prices", "size"],
+        ...     random=["size"],
+        ...     instruments=["cost", "size:size", "rival quadratic[size]"],
+        ...     sigma=[0.5],
+        ... )
+        >>> fit.params.round(2).to_dict()
+        {'1': 1.0, 'prices': -2.0, 'size': 0.51, 'sigma[size]': 1.02}
+        >>> fit.converged, fit.warnings
+        (True, ())
     """
     if errors not in _ERRORS:
-        raise ValueError(f"errors must be one of {', '.join(_ERRORS)}, not {errors!r}.")
+        raise option_error("errors", f"must be one of {', '.join(_ERRORS)}, not {errors!r}.")
     if steps not in (1, 2):
-        raise ValueError(f"steps must be 1 or 2, not {steps!r}.")
+        raise option_error("steps", f"must be 1 or 2, not {steps!r}.")
     limits = {"starts": starts, "max_evaluations": max_evaluations, "tolerance": tolerance}
     for name, value in (limits | {"inversion_tolerance": inversion_tolerance}).items():
         if not 0 < value < np.inf:
-            raise ValueError(f"{name} must be positive, not {value}.")
+            raise option_error(name, f"must be positive, not {value}.")
     linear, absorb = _terms.names(linear), _terms.names(absorb)
     if not linear:
         raise ValueError("There must be at least one linear term.")
     products = _terms.table(products, "products")
-    agents = None if agents is None else _terms.table(agents, "agents")
-    tastes = read_tastes(agents, random, demographics, sigma, pi, rho)
+    markets = read_markets(products, agents, random, demographics, sigma, pi, rho)
+    tastes = markets.tastes
     if not 0 < max_rho < 1:
-        raise ValueError(f"max_rho must lie between 0 and 1, not {max_rho}.")
+        raise option_error("max_rho", f"must lie between 0 and 1, not {max_rho}.")
     if rho is not None and rho > max_rho:
-        raise ValueError(f"rho must lie between 0 and {max_rho}, which is max_rho; not {rho}.")
+        named = Advice(", which is max_rho", topic="max_rho_named")
+        raise option_error("rho", f"must lie between 0 and {max_rho}", named, f"; not {rho}.")
 
     with one_blas_thread():  # idle BLAS threads spin against the markets'
-        markets = read_markets(products, agents, tastes)
         shares = read_shares(products, markets)
         prices = _terms.price_columns(products, [*linear, *tastes.characteristics])
         rows = products.iloc[markets.order]
-        roles = term_roles(rows, linear, instruments, prices, _terms.names(endogenous))
-        if roles[1] and len(roles[0]) == len(linear) and not tastes.names:
-            raise ValueError(
-                "There are instruments, but no term is endogenous. Name the price column "
-                "'prices', or pass endogenous=[...]."
-            )
+        endogenous = _terms.names(endogenous)
+        exogenous, excluded = term_roles(rows, linear, instruments, prices, endogenous)
+        if excluded and len(exogenous) == len(linear) and not tastes.names:
+            fault = "There are instruments, but no term is endogenous. "
+            remedy = "Name the price column 'prices', or pass endogenous=[...]"
+            raise ValueError(Message(fault, Advice(remedy, topic="price"), "."))
         effects = FixedEffects(rows, absorb)
-        design = _moments.read_design(rows, linear, *roles, effects, len(tastes.values))
+        design = read_design(rows, linear, exogenous, excluded, effects, len(tastes.values))
         clusters = _terms.codes(rows, "clustering_ids") if errors == "clustered" else None
         if clusters is not None and not clusters.any():
             raise ValueError("Clustered errors need more than one value of 'clustering_ids'.")
@@ -123,24 +197,24 @@ def estimate(
             markets, shares, tolerance, inversion_tolerance, max_evaluations, max_rho
         )
         criterion = Criterion.weighted(design, np.eye(design.basis.shape[1]))
-        attempts = _attempts(problem, criterion, starts, seed, jobs)
+        attempts = _multistart(problem, criterion, starts, seed, jobs)
         searches = [_best(attempts)]
         while True:
             end = searches[-1].end
             beta = criterion.to_beta @ end.delta
             xi = effects.remove(end.delta) - design.regressors @ beta
-            covariance = _moments.moment_covariance(design.basis, xi, errors, clusters)
+            covariance = moment_covariance(design.basis, xi, errors, clusters)
             if len(searches) == steps:
                 break
             criterion = Criterion.weighted(design, _efficient_root(covariance))
             searches.append(problem.search(criterion, end.values))
 
-        slopes, delta = pd.Series(beta, linear), markets.unsort(end.delta)
+        delta, xi = markets.unsort(end.delta), markets.unsort(xi)
         system = System(
-            products, markets, slopes, end.values, delta, markets.unsort(xi), prices, absorb
+            products, markets, pd.Series(beta, linear), end.values, delta, xi, prices, absorb
         )
-        solved = Solved(system, design, criterion, covariance, clusters, searches, attempts)
-        return report(solved, errors, small_sample, max_rho)
+        record = SearchRecord(system, design, criterion, covariance, clusters, searches, attempts)
+        return assemble_fit(record, errors, small_sample, max_rho)
 
 
 def term_roles(
@@ -178,6 +252,8 @@ def _efficient_root(covariance: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class _Problem:
+    """The shares to be fitted, and the settings of each search."""
+
     markets: Markets
     shares: Array
     tolerance: float
@@ -185,25 +261,28 @@ class _Problem:
     max_evaluations: int
     max_rho: float
 
-    def evaluate(self, criterion: Criterion, values: Array, near: Point | None) -> Point:
-        if self.markets.tastes.split(values)[1] > self.max_rho:
+    def evaluate(self, criterion: Criterion, values: Array, near: Evaluation | None) -> Evaluation:
+        """Invert the shares at `values`, from a first-order guess if a point `near` is known."""
+        markets, shares = self.markets, self.shares
+        if markets.tastes.split(values)[1] > self.max_rho:
             raise NoSolutionError(f"rho is above {self.max_rho}.")
         if near is None:
-            guess = first_guess(self.markets, self.shares, values)
+            guess = starting_delta(markets, shares, values)
         else:
             guess = near.delta + (values - near.values) @ near.slopes
-        delta, slopes = invert(self.markets, self.shares, values, guess, self.inversion_tolerance)
+        delta, slopes = invert_shares(markets, shares, values, guess, self.inversion_tolerance)
         project = criterion.to_residuals
-        return Point(values, delta, slopes, project @ delta, project @ slopes.T)
+        return Evaluation(values, delta, slopes, project @ delta, project @ slopes.T)
 
     def search(self, criterion: Criterion, start: Array) -> Search:
-        evaluate = partial(self.evaluate, criterion)
-        return minimise(evaluate, start, self.markets.units(), self.tolerance, self.max_evaluations)
+        evaluate, scales = partial(self.evaluate, criterion), self.markets.parameter_scales()
+        return minimise(evaluate, start, scales, self.tolerance, self.max_evaluations)
 
 
-def _attempt(
+def _search_from_start(
     problem: _Problem, criterion: Criterion, stream: np.random.SeedSequence
 ) -> Search | NoSolutionError:
+    """The first stream keeps the user's start. A failure is returned, so that the others go on."""
     tastes = problem.markets.tastes
     start = tastes.values
     if stream.spawn_key[-1] > 0:
@@ -217,17 +296,18 @@ def _attempt(
         return error
 
 
-def _attempts(
+def _multistart(
     problem: _Problem, criterion: Criterion, starts: int, seed: int, jobs: int
 ) -> list[Search | NoSolutionError]:
     if starts == 1 or not problem.markets.tastes.names:
         return [problem.search(criterion, problem.markets.tastes.values)]
-    task = partial(_attempt, problem, criterion)
+    task = partial(_search_from_start, problem, criterion)
     return parallel_draws(task, starts, seed=seed, jobs=jobs, progress=False)
 
 
 def _best(attempts: list[Search | NoSolutionError]) -> Search:
     searches = [attempt for attempt in attempts if isinstance(attempt, Search)]
     if not searches:
-        raise NoSolutionError(f"Every start failed. At the first: {attempts[0]}")
+        first = next(attempt for attempt in attempts if isinstance(attempt, NoSolutionError))
+        raise NoSolutionError(Message("Every start failed. At the first: ", message_of(first)))
     return min(searches, key=lambda search: (not search.converged, search.end.objective))

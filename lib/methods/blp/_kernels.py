@@ -21,10 +21,10 @@ _FAST: dict = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 _TINY = 1e-300
 _EPSILON = 2.2e-16
-_REACH = 20.0  # how far scaled utilities may move before their exponentials are taken afresh
-_LONGEST_STEP = 50.0
-_HALVINGS = 12
-_SHRUNK = 2.0**-14
+_MAX_DRIFT = 20.0  # of scaled utilities, before their exponentials are taken afresh
+_LONGEST_STEP = 50.0  # of Newton's method, in units of utility
+_MAX_HALVINGS = 12
+_FIRST_DISPERSION = 2.0**-14  # the share of tastes' dispersion with which a restart begins
 
 
 @helper(allocates=True, **_FAST)
@@ -49,8 +49,8 @@ def _exponentiate(delta: Array, mu: Array, nests: Codes, rho: float) -> tuple[Ar
 
 
 @helper(allocates=True, **_FAST)
-def _choose(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float) -> Choice:
-    """As `choose`, after mean utilities have `moved` from where `_exponentiate` took them."""
+def _probabilities(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float) -> Choice:
+    """As `choice_probabilities`, once mean utilities have `moved` since `_exponentiate`."""
     products, agents = powers.shape
     within = np.empty((products, agents))
     totals = np.zeros(peaks.shape)
@@ -60,38 +60,38 @@ def _choose(powers: Array, peaks: Array, moved: Array, nests: Codes, rho: float)
             within[j, i] = powers[j, i] * factor
             total[i] += within[j, i]
 
-    between, surplus = np.empty(peaks.shape), np.empty(agents)
+    between, inclusive = np.empty(peaks.shape), np.empty(agents)
     for i in range(agents):
         top = 0.0
         for g in range(len(peaks)):
             between[g, i] = (1 - rho) * (peaks[g, i] + np.log(totals[g, i]))
             top = max(top, between[g, i])
-        everything = np.exp(-top)
+        denominator = np.exp(-top)
         for g in range(len(peaks)):
             between[g, i] = np.exp(between[g, i] - top)
-            everything += between[g, i]
+            denominator += between[g, i]
         for g in range(len(peaks)):
-            between[g, i] /= everything
+            between[g, i] /= denominator
             totals[g, i] = 1 / totals[g, i]
-        surplus[i] = top + np.log(everything)
+        inclusive[i] = top + np.log(denominator)
 
     for j in range(products):
         inverse = totals[nests[j]]
         for i in range(agents):
             within[j, i] *= inverse[i]
-    return within, between, surplus
+    return within, between, inclusive
 
 
 @kernel(**_FAST)
-def choose(delta: Array, mu: Array, nests: Codes, rho: float) -> Choice:
-    """Each agent's chance of a product within its nest, of each nest, and expected best utility."""
+def choice_probabilities(delta: Array, mu: Array, nests: Codes, rho: float) -> Choice:
+    """Each agent's probability of a product within its nest, of each nest, and inclusive value."""
     powers, peaks = _exponentiate(delta, mu, nests, rho)
-    return _choose(powers, peaks, np.zeros(len(delta)), nests, rho)
+    return _probabilities(powers, peaks, np.zeros(len(delta)), nests, rho)
 
 
 @helper(allocates=True, **_FAST)
-def _add_up(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Array:
-    """Market shares, if `by_nest` holds the chance of each nest."""
+def _aggregate_shares(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Array:
+    """Market shares, if `by_nest` holds the probability of each nest."""
     shares = np.empty(len(within))
     for j in range(len(within)):
         row, total = by_nest[nests[j]], 0.0
@@ -102,7 +102,9 @@ def _add_up(within: Array, by_nest: Array, weights: Array, nests: Codes) -> Arra
 
 
 @helper(allocates=True, **_FAST)
-def _response(change: Array, choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
+def _jacobian_times(
+    change: Array, choice: Choice, weights: Array, nests: Codes, rho: float
+) -> Array:
     """The Jacobian of shares in mean utilities, times the vector `change`."""
     within, between, _ = choice
     products, agents = within.shape
@@ -121,16 +123,16 @@ def _response(change: Array, choice: Choice, weights: Array, nests: Codes, rho: 
 
     result = np.empty(products)
     for j in range(products):
-        chance, mean = between[nests[j]], means[nests[j]]
+        probability, mean = between[nests[j]], means[nests[j]]
         value, total = change[j] / (1 - rho), 0.0
         for i in range(agents):
-            total += weights[i] * chance[i] * within[j, i] * (value - mean[i])
+            total += weights[i] * probability[i] * within[j, i] * (value - mean[i])
         result[j] = total
     return result
 
 
 @helper(allocates=True, **_FAST)
-def _solve(
+def _conjugate_gradient(
     target: Array,
     shares: Array,
     choice: Choice,
@@ -139,7 +141,7 @@ def _solve(
     rho: float,
     accuracy: float,
 ) -> Array:
-    """The change in mean utilities whose `_response` is `target`, by conjugate gradients."""
+    """The change in mean utilities that moves shares by `target`, to first order."""
     n = len(target)
     solution, residual, direction = np.zeros(n), target.copy(), np.zeros(n)
     first = previous = 1.0
@@ -153,7 +155,7 @@ def _solve(
             break
         for j in range(n):
             direction[j] = residual[j] / shares[j] + size / previous * direction[j]
-        response = _response(direction, choice, weights, nests, rho)
+        response = _jacobian_times(direction, choice, weights, nests, rho)
         curvature = 0.0
         for j in range(n):
             curvature += direction[j] * response[j]
@@ -168,7 +170,7 @@ def _solve(
 
 
 @helper(allocates=True, **_FAST)
-def _times(first: Array, second: Array) -> Array:
+def _multiply(first: Array, second: Array) -> Array:
     """``first * second``. One loop compiles much sooner than several array expressions."""
     product = np.empty(len(first))
     for i in range(len(first)):
@@ -177,7 +179,7 @@ def _times(first: Array, second: Array) -> Array:
 
 
 @helper(**_FAST)
-def _largest(values: Array) -> float:
+def _sup_norm(values: Array) -> float:
     """The largest absolute value, or infinity if any is NaN."""
     largest = 0.0
     for value in values:
@@ -186,7 +188,7 @@ def _largest(values: Array) -> float:
 
 
 @helper(allocates=True, **_FAST)
-def _invert(
+def _newton(
     delta: Array,
     observed: Array,
     mu: Array,
@@ -205,41 +207,42 @@ def _invert(
     anchor, trial, moved = delta.copy(), delta.copy(), np.zeros(n)
     powers, peaks = _exponentiate(anchor, mu, nests, rho)
     gap, trial_gap, step = np.zeros(n), np.zeros(n), np.zeros(n)
-    error, halvings = np.inf, _HALVINGS
+    error, halvings = np.inf, _MAX_HALVINGS
     for _ in range(iterations):
         for j in range(n):
             trial[j] = delta[j] + step[j]
             moved[j] = trial[j] - anchor[j]
-        if _largest(moved) > _REACH * (1 - rho):
+        if _sup_norm(moved) > _MAX_DRIFT * (1 - rho):
             anchor, moved = trial.copy(), np.zeros(n)
             powers, peaks = _exponentiate(anchor, mu, nests, rho)
-        choice = _choose(powers, peaks, moved, nests, rho)
-        shares = _add_up(choice[0], choice[1], weights, nests)
+        choice = _probabilities(powers, peaks, moved, nests, rho)
+        shares = _aggregate_shares(choice[0], choice[1], weights, nests)
         for j in range(n):
             shares[j] += _TINY
             trial_gap[j] = np.log(observed[j] / shares[j])
 
-        if _largest(trial_gap) < error or halvings == _HALVINGS:
+        if _sup_norm(trial_gap) < error or halvings == _MAX_HALVINGS:
             for j in range(n):
                 delta[j], gap[j] = trial[j], trial_gap[j]
-            error, halvings = _largest(gap), 0
+            error, halvings = _sup_norm(gap), 0
             # Large utilities are too coarse, as floating-point numbers, for a fine tolerance.
-            if error <= max(tolerance, 4 * _EPSILON * _largest(delta) / (1 - rho)):
+            if error <= max(tolerance, 4 * _EPSILON * _sup_norm(delta) / (1 - rho)):
                 return np.isfinite(error), choice
             accuracy = min(1e-2, max(error, 0.1 * tolerance / error))
-            step = _solve(_times(shares, gap), shares, choice, weights, nests, rho, accuracy)
-            shrink = min(1.0, _LONGEST_STEP / _largest(step))
+            target = _multiply(shares, gap)
+            step = _conjugate_gradient(target, shares, choice, weights, nests, rho, accuracy)
+            shrink = min(1.0, _LONGEST_STEP / _sup_norm(step))
         else:
             halvings, shrink = halvings + 1, 0.5
         if shrink == 0:  # there is no Newton step
-            halvings = _HALVINGS
+            halvings = _MAX_HALVINGS
         for j in range(n):
-            step[j] = (1 - rho) * gap[j] if halvings == _HALVINGS else shrink * step[j]
+            step[j] = (1 - rho) * gap[j] if halvings == _MAX_HALVINGS else shrink * step[j]
     return False, choice
 
 
 @helper(allocates=True, **_FAST)
-def _response_to_rho(choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
+def _rho_derivative(choice: Choice, weights: Array, nests: Codes, rho: float) -> Array:
     """The derivative of shares in rho. That of a nest's value is minus its entropy."""
     within, between, _ = choice
     products, agents = within.shape
@@ -253,11 +256,11 @@ def _response_to_rho(choice: Choice, weights: Array, nests: Codes, rho: float) -
         for i in range(agents):
             slope = (logs[j, i] - rho * values[nests[j], i]) / (1 - rho) - overall[i]
             logs[j, i] = within[j, i] * slope
-    return _add_up(logs, between, weights, nests)
+    return _aggregate_shares(logs, between, weights, nests)
 
 
 @helper(allocates=True, **_FAST)
-def _departures(characteristics: Array, traits: Array, theta: Array, scale: float) -> Array:
+def _taste_deviations(characteristics: Array, traits: Array, theta: Array, scale: float) -> Array:
     """How far each agent's utility from each product lies from the mean, times `scale`."""
     mu = np.zeros((characteristics.shape[1], traits.shape[1]))
     for p in range(len(theta)):
@@ -286,16 +289,16 @@ def _solve_market(
     """Invert one market's shares, and fill `slopes` by the implicit function theorem."""
     # Where tastes are so dispersed that shares are nearly steps, start again with the dispersion
     # shrunk, and double it back. Mean utilities then grow roughly in proportion.
-    shrunk, restarted = 1.0, False
+    dispersion, restarted = 1.0, False
     while True:
-        mu = _departures(characteristics, traits, theta, shrunk)
-        solved, choice = _invert(delta, observed, mu, weights, nests, rho, tolerance, iterations)
-        if solved and shrunk < 1:
-            shrunk *= 2
+        mu = _taste_deviations(characteristics, traits, theta, dispersion)
+        solved, choice = _newton(delta, observed, mu, weights, nests, rho, tolerance, iterations)
+        if solved and dispersion < 1:
+            dispersion *= 2
             for j in range(len(delta)):
                 delta[j] *= 2
         elif not solved and not restarted:
-            shrunk, restarted = _SHRUNK, True
+            dispersion, restarted = _FIRST_DISPERSION, True
             for j in range(len(delta)):
                 delta[j] = np.log(observed[j])
         else:
@@ -303,12 +306,12 @@ def _solve_market(
 
     for p in range(len(slopes) if solved else 0):
         if p < len(theta):
-            weighted = _times(weights, traits[p].copy())
-            push = _response(characteristics[p].copy(), choice, weighted, nests, rho)
+            weighted = _multiply(weights, traits[p].copy())
+            derivative = _jacobian_times(characteristics[p].copy(), choice, weighted, nests, rho)
         else:
-            push = _response_to_rho(choice, weights, nests, rho)
-        slope = _solve(push, observed, choice, weights, nests, rho, 1e-12)
-        solved = solved and _largest(slope) < np.inf
+            derivative = _rho_derivative(choice, weights, nests, rho)
+        slope = _conjugate_gradient(derivative, observed, choice, weights, nests, rho, 1e-12)
+        solved = solved and _sup_norm(slope) < np.inf
         for j in range(len(delta)):
             slopes[p, j] = -slope[j]
     return solved

@@ -16,13 +16,20 @@ from scipy.optimize import brentq
 from lib._arrays import Array
 from lib._errors import NoSolutionError
 
-_NOISE = 1e-10  # changes of the objective below this share of it are rounding
-_FLAT, _NUDGE = 1e-3, 0.01
+_ROUNDING = 1e-10  # changes of the objective below this share of it are rounding
+_FLAT_JACOBIAN = 1e-3  # a column shorter than this may belong to a maximum or a saddle
+_PROBE = 0.01  # the step, in a parameter's scale, that tells those from a minimum
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
-    """Parameters, the mean utilities and their slopes there, and the weighted moments."""
+class Evaluation:
+    """The objective at one trial of the non-linear parameters.
+
+    Attributes:
+        values: the parameters.
+        delta, slopes: the mean utilities, and their derivatives with a row for each parameter.
+        residuals, jacobian: the weighted moments, and their derivatives with a column for each.
+    """
 
     values: Array
     delta: Array
@@ -41,90 +48,93 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    end: Point
+    """Where a search ended, whether that is a minimum, and the evaluations that it took."""
+
+    end: Evaluation
     converged: bool
     evaluations: int
 
 
 def minimise(
-    evaluate: Callable[[Array, Point | None], Point],
+    evaluate: Callable[[Array, Evaluation | None], Evaluation],
     start: Array,
-    units: Array,
+    scales: Array,
     tolerance: float,
-    evaluations: int,
+    max_evaluations: int,
 ) -> Search:
-    """Search within a trust region, measured in `units` of each parameter.
+    """Search within a trust region, which is measured in the `scales` of the parameters.
 
     `evaluate` also gets the last accepted point. If it raises `NoSolutionError`, the step is
-    shortened. The search has converged when no parameter, moved by one unit, changes the objective
+    shortened. The search has converged when no parameter, moved by its scale, changes the objective
     at a rate above ``tolerance * (1 + objective)``.
     """
 
-    def steepness(point: Point) -> float:
-        return float(np.abs(point.gradient * units).max(initial=0) / (1 + point.objective))
+    def gradient_norm(point: Evaluation) -> float:
+        return float(np.abs(point.gradient * scales).max(initial=0) / (1 + point.objective))
 
-    here, count = evaluate(start, None), 1
-    curvature, trusted, radius = np.zeros((len(start), len(start))), False, 1.0
-    while steepness(here) > tolerance and count < evaluations and radius > 1e-12:
-        jacobian, gradient = here.jacobian * units, here.gradient * units / 2
+    current, count = evaluate(start, None), 1
+    # The augmented model adds the residuals' curvature to the Hessian of Gauss and Newton.
+    curvature, augmented, radius = np.zeros((len(start), len(start))), False, 1.0
+    while gradient_norm(current) > tolerance and count < max_evaluations and radius > 1e-12:
+        jacobian, gradient = current.jacobian * scales, current.gradient * scales / 2
         hessian = jacobian.T @ jacobian
-        step = _step(gradient, hessian + trusted * curvature, radius)
+        step = _trust_region_step(gradient, hessian + augmented * curvature, radius)
         length, count = float(np.linalg.norm(step)), count + 1
         try:
-            there = evaluate(here.values + step * units, here)
+            trial = evaluate(current.values + step * scales, current)
         except NoSolutionError:
             radius = length / 4
             continue
 
-        fall = here.objective - there.objective
-        plain = float(-2 * gradient @ step - step @ hessian @ step)
-        bend = float(step @ curvature @ step)
-        if abs(fall) < _NOISE * (1 + here.objective):
-            success = 1.0 if steepness(there) < steepness(here) else 0.0
+        reduction = current.objective - trial.objective
+        gauss_newton = float(-2 * gradient @ step - step @ hessian @ step)
+        correction = float(step @ curvature @ step)
+        if abs(reduction) < _ROUNDING * (1 + current.objective):
+            gain_ratio = 1.0 if gradient_norm(trial) < gradient_norm(current) else 0.0
         else:
-            success = fall / (plain - trusted * bend)
-            trusted = abs(plain - bend - fall) < abs(plain - fall)
-        if success > 0.75:
+            gain_ratio = reduction / (gauss_newton - augmented * correction)
+            augmented = abs(gauss_newton - correction - reduction) < abs(gauss_newton - reduction)
+        if gain_ratio > 0.75:
             radius = max(radius, 3 * length)
-        elif not success > 0.25:
+        elif not gain_ratio > 0.25:
             radius = length / 3
-        if success > 1e-4:
-            turn = units * ((there.jacobian - here.jacobian).T @ there.residuals)
-            curvature = _learn(curvature, step, turn, there.gradient * units / 2 - gradient)
-            here = there
-    if steepness(here) > tolerance:
-        return Search(here, False, count)
+        if gain_ratio > 1e-4:
+            secant = scales * ((trial.jacobian - current.jacobian).T @ trial.residuals)
+            change = trial.gradient * scales / 2 - gradient
+            curvature, current = _secant_update(curvature, step, secant, change), trial
+    if gradient_norm(current) > tolerance:
+        return Search(current, False, count)
 
     # The gradient vanishes at a sigma of zero whether that is a minimum or not, so look beside it.
-    flat = np.linalg.norm(here.jacobian * units, axis=0) < _FLAT
-    for nudge in np.diag(_NUDGE * units)[flat]:
-        beside, count = evaluate(here.values + nudge, here), count + 1
-        if beside.objective < here.objective - _NOISE * (1 + here.objective):
-            onward = minimise(evaluate, beside.values, units, tolerance, evaluations - count)
+    flat = np.linalg.norm(current.jacobian * scales, axis=0) < _FLAT_JACOBIAN
+    for probe in np.diag(_PROBE * scales)[flat]:
+        beside, count = evaluate(current.values + probe, current), count + 1
+        if beside.objective < current.objective - _ROUNDING * (1 + current.objective):
+            onward = minimise(evaluate, beside.values, scales, tolerance, max_evaluations - count)
             return Search(onward.end, onward.converged, count + onward.evaluations)
-    return Search(here, True, count)
+    return Search(current, True, count)
 
 
-def _step(gradient: Array, hessian: Array, radius: float) -> Array:
+def _trust_region_step(gradient: Array, hessian: Array, radius: float) -> Array:
     """The minimum of the quadratic model within `radius`."""
-    roots, vectors = np.linalg.eigh(hessian)
+    eigenvalues, vectors = np.linalg.eigh(hessian)
     slopes = vectors.T @ gradient
-    roots = roots + max(0, 1e-14 * np.abs(roots).max() - roots[0])
+    eigenvalues = eigenvalues + max(0, 1e-14 * np.abs(eigenvalues).max() - eigenvalues[0])
 
     def excess(damping: float) -> float:
-        return float(1 / radius - 1 / np.linalg.norm(slopes / (roots + damping)))
+        return float(1 / radius - 1 / np.linalg.norm(slopes / (eigenvalues + damping)))
 
-    most = 2 * np.linalg.norm(slopes) / radius
-    damping = brentq(excess, 0, most, xtol=1e-14 * most, rtol=1e-3) if excess(0) > 0 else 0
-    return -vectors @ (slopes / (roots + damping))
+    highest = 2 * np.linalg.norm(slopes) / radius
+    damping = brentq(excess, 0, highest, xtol=1e-14 * highest, rtol=1e-3) if excess(0) > 0 else 0
+    return -vectors @ (slopes / (eigenvalues + damping))
 
 
-def _learn(curvature: Array, step: Array, turn: Array, change: Array) -> Array:
-    """Update so that ``curvature @ step == turn``. `change` is that of the whole half-gradient."""
+def _secant_update(curvature: Array, step: Array, secant: Array, change: Array) -> Array:
+    """Make ``curvature @ step`` equal `secant`. `change` is that of the whole half-gradient."""
     if (expected := abs(float(step @ curvature @ step))) > 0:
-        curvature = curvature * min(1, abs(float(step @ turn)) / expected)
+        curvature = curvature * min(1, abs(float(step @ secant)) / expected)
     direction = change if step @ change > 0 else step
     direction = direction / (step @ direction)
-    miss = turn - curvature @ step
-    both = np.outer(miss, direction)
-    return curvature + both + both.T - (miss @ step) * np.outer(direction, direction)
+    error = secant - curvature @ step
+    both = np.outer(error, direction)
+    return curvature + both + both.T - (error @ step) * np.outer(direction, direction)

@@ -12,8 +12,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from lib._arrays import Array
+from lib.messages import Advice, Message
 
-_STEP = 1e-30
+_COMPLEX_STEP = 1e-30
 
 
 def names(terms: Iterable[str] | str | None) -> tuple[str, ...]:
@@ -41,7 +42,7 @@ def place(frame: pd.DataFrame, bad: np.ndarray) -> str:
     return f"row {frame.index[row]}{market}{others}"
 
 
-def _only(frame: pd.DataFrame, name: str) -> pd.Series:
+def _unique_column(frame: pd.DataFrame, name: str) -> pd.Series:
     if name not in frame.columns:
         known = ", ".join(map(str, frame.columns[:40]))
         raise ValueError(f"There is no column {name!r}. The columns are: {known}.")
@@ -58,14 +59,14 @@ def _refuse_missing(frame: pd.DataFrame, name: str, missing: np.ndarray) -> None
 
 def column(frame: pd.DataFrame, name: str) -> pd.Series:
     """A column that exists once, and has no missing value."""
-    values = _only(frame, name)
+    values = _unique_column(frame, name)
     _refuse_missing(frame, name, pd.isna(values.array))
     return values
 
 
 def codes(frame: pd.DataFrame, name: str) -> np.ndarray:
     """A column of labels, as whole numbers from zero."""
-    found = np.asarray(pd.factorize(_only(frame, name))[0], dtype=np.int64)
+    found = np.asarray(pd.factorize(_unique_column(frame, name))[0], dtype=np.int64)
     _refuse_missing(frame, name, found < 0)
     return found
 
@@ -73,7 +74,8 @@ def codes(frame: pd.DataFrame, name: str) -> np.ndarray:
 def numbers(frame: pd.DataFrame, name: str) -> Array:
     values = column(frame, name)
     if infer_dtype(values) in ("string", "categorical"):
-        raise ValueError(f"{name!r} must hold numbers, not labels. Absorb it, or make dummies.")
+        fault = f"{name!r} must hold numbers, not labels. "
+        raise ValueError(Message(fault, Advice("Absorb it", topic="absorb"), ", or make dummies."))
     try:
         result = values.to_numpy(dtype=float)
     except (TypeError, ValueError) as error:
@@ -102,15 +104,15 @@ def sources(frame: pd.DataFrame, term: str) -> set[str]:
     return {name for _, name in _factors(frame, term)}
 
 
-def _evaluate(frame: pd.DataFrame, term: str, nudged: Sequence[str]) -> np.ndarray:
+def _evaluate(frame: pd.DataFrame, term: str, perturbed: Sequence[str]) -> np.ndarray:
     result: np.ndarray = np.ones(len(frame))
     for transformation, name in _factors(frame, term):
         values: np.ndarray = numbers(frame, name)
         undefined = values <= 0 if transformation == "log" else values == 0
         if transformation and undefined.any():
             raise ValueError(f"{term!r} is not defined in {place(frame, undefined)}.")
-        if name in nudged:
-            values = values + 1j * _STEP * ((values != 0) | (name == "prices"))
+        if name in perturbed:
+            values = values + 1j * _COMPLEX_STEP * ((values != 0) | (name == "prices"))
         if transformation:
             values = np.log(values) if transformation == "log" else 1 / values
         result = result * values
@@ -127,7 +129,7 @@ def price_slopes(frame: pd.DataFrame, terms: Sequence[str], prices: Sequence[str
     slopes = np.zeros((len(terms), len(frame)))
     for row, term in enumerate(terms):
         if sources(frame, term) & set(prices):
-            slopes[row] = _evaluate(frame, term, prices).imag / _STEP
+            slopes[row] = _evaluate(frame, term, prices).imag / _COMPLEX_STEP
     return slopes
 
 

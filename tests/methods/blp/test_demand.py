@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 
 from lib import NoSolutionError
 from lib.methods import blp
-from lib.methods.blp._markets import invert
+from lib.methods.blp._markets import invert_shares
 
 seeds = st.integers(0, 10_000)
 rhos = st.none() | st.floats(0.05, 0.9)
@@ -83,7 +83,7 @@ def test_slopes_of_the_mean_utilities_agree_with_finite_differences(seed, rho):
     system, shares = demand._system, demand.shares.to_numpy(copy=True)
 
     def at(values):
-        return invert(system.markets, shares, values, system.delta, 1e-14)
+        return invert_shares(system.markets, shares, values, system.delta, 1e-14)
 
     steps = 1e-5 * np.eye(len(system.values))
     numerical = [(at(system.values + h)[0] - at(system.values - h)[0]) / 2e-5 for h in steps]

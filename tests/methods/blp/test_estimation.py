@@ -10,6 +10,15 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from lib import NoSolutionError
+from lib.messages import (
+    Advice,
+    AtBound,
+    Message,
+    NotConverged,
+    Option,
+    WeakIdentification,
+    message_of,
+)
 from lib.methods import blp
 from lib.methods.blp import _markets
 from lib.methods.blp._absorb import FixedEffects
@@ -23,6 +32,17 @@ LOGIT = SPEC | {"random": [], "sigma": None, "agents": None}
 @pytest.fixture(scope="module")
 def fit():
     return blp.estimate(**SPEC)
+
+
+def facts(result, kind):
+    assert all(isinstance(warning, Message) for warning in result.warnings)
+    return [warning.facts for warning in result.warnings if isinstance(warning, kind)]
+
+
+def marks(message):
+    """The options that it names, and the topics of its advice."""
+    marked = [part for part in message.parts if isinstance(part, Option | Advice)]
+    return [part.facts.get("topic", part) for part in marked]
 
 
 @pytest.mark.slow
@@ -133,10 +153,11 @@ def test_an_unfinished_search_is_not_converged():
     stopped = blp.estimate(**SPEC, max_evaluations=2, starts=2)
     assert not stopped.converged
     assert "NOT CONVERGED" in repr(stopped) and "2 of 2 starts" in stopped._repr_html_()
+    assert facts(stopped, NotConverged) == [{"step": 1, "evaluations": 2}]
 
 
 def test_a_failed_inversion_names_its_market(monkeypatch):
-    monkeypatch.setattr(_markets, "_ITERATIONS", 2)
+    monkeypatch.setattr(_markets, "_INVERSION_ITERATIONS", 2)
     for starts in (1, 3):
         with pytest.raises(NoSolutionError, match=r"could not be inverted in market \d+"):
             blp.estimate(**SPEC, starts=starts)
@@ -150,15 +171,19 @@ def test_a_nest_that_wants_rho_above_one_is_not_converged():
     data = PRODUCTS.assign(x=np.log(PRODUCTS["shares"] / outside) - 1.5 * np.log(within), z=within)
     found = blp.estimate(data, None, ["x"], instruments=["z"], rho=0.5)
     assert not found.converged and any("rho is 0.990" in w for w in found.warnings)
+    assert facts(found, AtBound) == [{"parameters": ["rho"], "rho": found.params["rho"]}]
+    assert ["max_rho_stopped"] in map(marks, found.warnings)
 
 
 def test_weak_instruments_and_a_flat_sigma_are_reported():
     weak = blp.estimate(**LOGIT | {"instruments": ["clustering_ids"]})
     assert any("weak" in warning and "prices" in warning for warning in weak.warnings)
+    assert facts(weak, WeakIdentification) == [{"parameters": ["prices"]}]
     fits = (blp.estimate(**world(sigma=(1, 1e-9), seed=seed, nodes=3)) for seed in range(20))
     flat = next(f for f in fits if abs(f.params["sigma[prices]"]) < 1e-5)
     assert flat.converged and list(flat.std_errors.isna()) == [False] * 5 + [True]
     assert any("No standard error for sigma[prices]" in warning for warning in flat.warnings)
+    assert {"parameters": ["sigma[prices]"]} in facts(flat, WeakIdentification)
 
 
 def test_a_start_at_a_flat_maximum_does_not_stay_there(fit):
@@ -244,3 +269,25 @@ def altered(column, value):
 def test_bad_input_is_named(changes, message):
     with pytest.raises(ValueError, match=message):
         blp.estimate(**SPEC | changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"sigma": None}, ["sigma"]),
+        ({"sigma": [1, 1, 1]}, ["sigma"]),
+        ({"rho": 1}, ["rho"]),
+        ({"rho": 0.995}, ["rho", "max_rho_named"]),
+        ({"starts": 0}, ["starts"]),
+        ({"linear": ["prices", "nesting_ids"]}, ["absorb"]),
+        (LOGIT | {"linear": ["1", "costs"]}, ["price"]),
+    ],
+)
+def test_an_error_marks_the_words_that_suit_only_python(changes, expected):
+    with pytest.raises(ValueError) as caught:
+        blp.estimate(**SPEC | changes)
+    assert marks(message_of(caught.value)) == expected
+
+
+def test_an_unused_nest_names_the_option_that_would_use_it(fit):
+    assert ["rho"] in map(marks, fit.warnings)
