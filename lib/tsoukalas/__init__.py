@@ -1,23 +1,33 @@
 """Tsoukalas (2005), "Modelling manufacturing inventories".
 
-Read `_costs` and `_equations` for the model, `_likelihood` for how it meets the data, and
-`_estimation` for the search. `_intervals` and `_bootstrap` say how far to trust a `Fit`.
+A manufacturer holds stocks of inputs and stocks of finished goods. It has a target for each, and
+pays for missing them, for changing its labour, and for hurrying deliveries. The paper solves this
+linear-quadratic problem, and estimates the costs by maximum likelihood on UK manufacturing.
+
+Start with `Costs` and `impulse_response` in `model`, and then `estimate` and `Fit` in `estimation`.
+Behind those are `likelihood`, `search`, `inference` and the compiled `kernels`. `simulation` tries
+the estimators where the truth is known, and `data` loads and describes the samples.
+
+The paper's printed Euler equations are not the first-order conditions of its costs. Every function
+that takes ``euler`` follows the printed ones by default. The book recommends ``euler="exact"``.
 
 Printed numbers are in `published`, and the tables and figures in `linelot.tsoukalas`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.tsoukalas._bootstrap import BootstrapTest
-from lib.tsoukalas._claims import section_5
-from lib.tsoukalas._costs import Costs
-from lib.tsoukalas._estimation import estimate
-from lib.tsoukalas._euler_gmm import GmmFit, estimate_gmm
-from lib.tsoukalas._facts import recession_shares, sector_variances, stage_shares
-from lib.tsoukalas._fit import Fit
-from lib.tsoukalas._model import impulse_response, simulate, solve, system, variables
-from lib.tsoukalas._monte_carlo import monte_carlo
-from lib.tsoukalas._processes import Autoregression, fit_processes, stationarity_tests
-from lib.tsoukalas._sample import load_sample, load_stock_changes
+from lib.tsoukalas.data import (
+    load_sample,
+    load_stock_changes,
+    recession_shares,
+    sector_variances,
+    stage_shares,
+    stationarity_tests,
+)
+from lib.tsoukalas.estimation import Fit, GmmFit, estimate, estimate_gmm
+from lib.tsoukalas.inference import BootstrapTest
+from lib.tsoukalas.likelihood import Autoregression, fit_processes
+from lib.tsoukalas.model import Costs, impulse_response, section_5, solve, system, variables
+from lib.tsoukalas.simulation import monte_carlo, simulate
 
 __all__ = [
     "Autoregression",

@@ -8,9 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from lib import tsoukalas as ts
 from lib.tsoukalas import published
-from lib.tsoukalas._costs import PARAMETERS
-from lib.tsoukalas._likelihood import Problem
-from lib.tsoukalas._search import NEUTRAL, Space, descend
+from lib.tsoukalas.likelihood import Problem
+from lib.tsoukalas.model import PARAMETERS
+from lib.tsoukalas.search import DEFAULT_START, ParameterSpace, levenberg_marquardt
 from tests.benchmarks.timing import best_times, machine, verdict
 from tests.tsoukalas.twins import qz_log_likelihood
 
@@ -36,8 +36,8 @@ def one_likelihood(data):
 
 def one_search(data):
     problem = Problem(data, "joint", euler="exact", **SETTINGS)
-    space = Space(PARAMETERS, {}, problem.nobs)
-    start = space.point(NEUTRAL)
+    space = ParameterSpace(PARAMETERS, {}, problem.nobs)
+    start = space.point(DEFAULT_START)
 
     def residuals(points):
         return problem.whitened(space.values(np.atleast_2d(points)))
@@ -50,7 +50,7 @@ def one_search(data):
         return least_squares(lambda point: residuals(point)[0], start, slopes, bounds)
 
     def ours():
-        return descend(problem.whitened, space, start)
+        return levenberg_marquardt(problem.whitened, space, start)
 
     assert np.isclose(ours().objective, np.log(2 * scipy().cost), atol=1e-4)
     theirs, seconds = best_times(scipy, ours)

@@ -9,9 +9,9 @@ from scipy.optimize import root
 
 from lib import NoSolutionError
 from lib import tsoukalas as ts
-from lib.tsoukalas import _search, published
-from lib.tsoukalas._equations import PRINTED, equations
-from lib.tsoukalas._likelihood import Problem
+from lib.tsoukalas import published, search
+from lib.tsoukalas.kernels import PRINTED, euler_equations
+from lib.tsoukalas.likelihood import Problem
 from tests.tsoukalas.twins import qz_log_likelihood
 
 COSTS, AR = published.costs(), published.autoregressions()
@@ -80,7 +80,7 @@ def test_the_likelihood_is_that_of_scipys_qz(costs, trend):
 @pytest.mark.slow
 def test_a_broken_trend_is_recovered():
     """The stocks get the perfect-foresight response to it, found as one big system."""
-    rows = equations(np.array([*astuple(COSTS), -0.01, -0.02]), 0.995, PRINTED)[:, :2]
+    rows = euler_equations(np.array([[*astuple(COSTS), -0.01, -0.02]]), 0.995, PRINTED)[0, :, :2]
     trend = np.minimum(np.arange(-202, 602), 200) - 200.0
 
     def euler(path):
@@ -133,7 +133,7 @@ def test_the_residuals_are_those_of_the_observable_structure():
 
 
 def test_the_search_steps_back_from_parameters_with_no_solution():
-    space, refused = _search.Space(["alpha"], {}, 1), []
+    space, refused = search.ParameterSpace(["alpha"], {}, 1), []
 
     def errors(values):
         alpha = values[:, 0]
@@ -141,11 +141,13 @@ def test_the_search_steps_back_from_parameters_with_no_solution():
         miss = np.where(alpha > 3.2, np.nan, np.exp(alpha) - np.exp(3))
         return np.column_stack([miss, np.full(len(alpha), 0.1)])
 
-    outcomes = [_search.descend(errors, space, space.point({"alpha": x})) for x in (5.0, 2.0)]
-    best = space.values(_search.best_of(outcomes).point)[0]
+    outcomes = [
+        search.levenberg_marquardt(errors, space, space.point({"alpha": x})) for x in (5.0, 2.0)
+    ]
+    best = space.values(search.best_result(outcomes).point)[0]
     assert len(refused) > 1 and best == pytest.approx(3, abs=1e-3)
     with pytest.raises(NoSolutionError, match="No starting point"):
-        _search.best_of(outcomes[:1])
+        search.best_result(outcomes[:1])
 
 
 def test_the_monte_carlo_does_not_depend_on_the_workers():

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 from lib import tsoukalas as ts
-from lib.tsoukalas._costs import PARAMETERS
-from lib.tsoukalas._likelihood import Problem
-from lib.tsoukalas._search import NEUTRAL, Space, descend
+from lib.tsoukalas.likelihood import Problem
+from lib.tsoukalas.model import PARAMETERS
+from lib.tsoukalas.search import DEFAULT_START, ParameterSpace, levenberg_marquardt
 from tests.tsoukalas.test_estimation import assert_recovers
 from tests.tsoukalas.twins import kalman_log_likelihood
 from tests.tsoukalas.worlds import AR, COSTS, TRUTH
@@ -73,8 +73,8 @@ def test_the_quick_rule_is_that_of_the_general_solver(c, euler):
 
 
 def test_value_added_is_recovered(long):
-    added = problem(long).solve(np.array([*TRUTH, 0, 0])).added[0]
-    assert np.corrcoef(added, long["value_added"][-len(added) :])[0, 1] > 0.999
+    value_added = problem(long).solve(np.array([*TRUTH, 0, 0])).value_added[0]
+    assert np.corrcoef(value_added, long["value_added"][-len(value_added) :])[0, 1] > 0.999
 
 
 def test_with_no_cost_of_adjustment_the_two_likelihoods_agree():
@@ -106,11 +106,11 @@ def test_the_search_does_as_well_as_scipys(euler):
     arranged = Problem(
         SHORT, "joint", lags=None, logs=False, trend_until=None, beta=0.995, euler=euler
     )
-    space = Space(PARAMETERS, {}, arranged.nobs)
-    ours = descend(arranged.whitened, space, space.point(NEUTRAL))
+    space = ParameterSpace(PARAMETERS, {}, arranged.nobs)
+    ours = levenberg_marquardt(arranged.whitened, space, space.point(DEFAULT_START))
     theirs = least_squares(
         lambda point: 100 * arranged.whitened(space.values(point[None]))[0],
-        space.point(NEUTRAL),
+        space.point(DEFAULT_START),
         bounds=(space.lower, space.upper),
     )
     heights = [arranged.log_likelihood(space.values(point)) for point in (ours.point, theirs.x)]

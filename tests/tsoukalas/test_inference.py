@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import binom, chi2
 
 from lib import tsoukalas as ts
-from lib.tsoukalas._bootstrap import rebuild
+from lib.tsoukalas.inference import resample_history
 from tests.tsoukalas.worlds import AR, COSTS, STOCKS, coverage, fitted
 
 EQUATIONS = ["exact", "printed"]
@@ -51,14 +51,14 @@ def test_the_bootstrap_rejects_stocks_that_answer_to_something_else(euler):
 def test_the_shocks_in_their_own_order_rebuild_the_sample(euler, model, until):
     fit = fitted(1, euler, model=model, trend_until=until, starts=1)
     problem, space = fit._problem, fit._space
-    again = rebuild(
+    again = resample_history(
         problem, problem.solve(space.values(space.point(fit.params))), np.arange(fit.nobs)
     )
     np.testing.assert_allclose(again, problem.series, atol=1e-9)
 
 
 def test_an_interval_ends_where_the_scaled_profile_crosses(fit):
-    _, df = fit._problem.restrictions(fit._space.values(fit._space.point(fit.params)), 10)
+    _, df = fit._problem.restrictions(fit._space.values(fit._space.point(fit.params)), free=10)
     losses = fit.profile("phi", fit.conf_int(0.9).loc["phi"])["loss"]
     np.testing.assert_allclose(losses * df / fit.nobs, chi2.ppf(0.9, 1), rtol=0.02)
 

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import spsolve
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from lib import tsoukalas as ts
-from lib.tsoukalas._equations import PRINTED, equations
+from lib.tsoukalas.kernels import PRINTED, euler_equations
 
 
 def least_cost_path(c, shock, ar, beta=0.995, periods=1500):
@@ -40,11 +40,11 @@ def qz_log_likelihood(problem, values):
 
     It shares the library's compiled equations and prepared data, and differs only in the solver.
     """
-    rows = equations(values, problem.beta, PRINTED)[:, :2]
+    rows = euler_equations(values[None], problem.beta, PRINTED)[0, :, :2]
     m = len(problem.states)
     known = m + 4  # the state is s(t), y(t-2), y(t-1), and then the unknown y(t), E y(t+1)
     later, now = np.eye(m + 8), np.zeros((m + 8, m + 8))
-    now[:m, :m], now[m:-2, m + 2 :] = problem.step, np.eye(6)
+    now[:m, :m], now[m:-2, m + 2 :] = problem.transition, np.eye(6)
     later[-2:, -2:] = rows[4, :, :2]
     now[-2:, m:] = -np.hstack(rows[:4, :, :2])
     now[-2:, :m] = -(rows[:, :, 3:] @ problem.forecasts[:5]).sum(axis=0)
@@ -54,7 +54,7 @@ def qz_log_likelihood(problem, values):
     errors = y[2:] - np.hstack([problem.states.T, y[:-2], y[1:-1]]) @ rule
     errors -= problem.controls.T @ (problem.controls @ errors)
     spread = np.linalg.slogdet(errors.T @ errors / problem.nobs)[1]
-    return -problem.nobs / 2 * (spread + problem._news_part)
+    return -problem.nobs / 2 * (spread + problem._innovations_log_det)
 
 
 def kalman_log_likelihood(data, costs, processes):

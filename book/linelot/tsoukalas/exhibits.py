@@ -7,12 +7,8 @@ import numpy as np
 
 from lib import Basis
 from lib.data import Sample
-from lib.tsoukalas import published
-from lib.tsoukalas._estimation import estimate
-from lib.tsoukalas._fit import Fit
-from lib.tsoukalas._likelihood import MODELS
-from lib.tsoukalas._monte_carlo import monte_carlo
-from lib.tsoukalas._sample import load_sample, load_stock_changes
+from lib.tsoukalas import Fit, estimate, load_sample, load_stock_changes, monte_carlo, published
+from lib.tsoukalas.likelihood import MODELS
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores
 from linelot.display import Picture, Table
 from linelot.scorecard import Score
@@ -21,26 +17,49 @@ from linelot.tsoukalas import figures, tables
 __all__ = ["load_samples", "outputs", "scores"]
 
 _CHAPTER = "tsoukalas"
-_LATE = "UK stocks by sector and stage now start in 1997."
+_FROM_1997 = "UK stocks by sector and stage now start in 1997."
 
 
 def load_samples() -> tuple[Sample, Sample]:
+    """Load the data that the chapter's exhibits stand on, or their simulated stand-ins.
+
+    Returns:
+        UK manufacturing, from `lib.tsoukalas.load_sample`, and inventory investment, from
+        `lib.tsoukalas.load_stock_changes`: the two arguments of `scores` and `outputs`.
+    """
     return load_sample(), load_stock_changes()
 
 
 def scores(sample: Sample, changes: Sample) -> list[Score]:
-    """A verdict on each of Tables A to H, and on Chart 1."""
+    """Judge each of the paper's exhibits against ours. This fits the model and runs two bootstraps.
+
+    Args:
+        sample, changes: as `load_samples` returns them.
+
+    Returns:
+        A verdict on each of Tables A to H, and on Chart 1.
+    """
     return all_scores(each_exhibit(sample, changes, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, changes: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives the Monte Carlo 1,000 draws, not 50."""
+    """Make every table and figure of the chapter.
+
+    Args:
+        sample, changes: as `load_samples` returns them.
+        full: whether the Monte Carlo takes 1,000 draws, and not 50.
+        progress: whether it shows a progress bar.
+
+    Returns:
+        Each exhibit, by the name of its file, such as ``table_f`` or ``chart_1``.
+    """
     return all_files(each_exhibit(sample, changes, Effort(full=full, progress=progress)))
 
 
 def each_exhibit(sample: Sample, changes: Sample, effort: Effort) -> Iterator[Exhibit]:
+    """The exhibits in the paper's order, and then those that go beyond it."""
     joint = estimate(sample.frame, progress=False)
     yield from _facts(changes)
     yield from _estimates(sample, joint)
@@ -58,27 +77,27 @@ def _facts(changes: Sample) -> Iterator[Exhibit]:
     shares = table.frame.loc[printed.index, ("total", "UK 2014")]
     note = (
         f"A later vintage gives {', '.join(f'{n:.0f}' for n in shares)} for the total column "
-        f"(printed {', '.join(map(str, printed))}). {_LATE}"
+        f"(printed {', '.join(map(str, printed))}). {_FROM_1997}"
     )
     yield _table("A", changes.basis, note, table)
 
     table, printed = tables.table_b(changes), published.table("B")["ratio"]
     note = (
-        f"{_LATE} Ours: a ratio of {table.frame.loc['UK 2014, to 2014', 'ratio']:.2f} (printed "
-        f"{printed.min():.2f} to {printed.max():.2f})."
+        f"{_FROM_1997} Ours: a ratio of {table.frame.loc['UK 2014, to 2014', 'ratio']:.2f} "
+        f"(printed {printed.min():.2f} to {printed.max():.2f})."
     )
     yield _table("B", changes.basis, note, table)
 
     table = tables.table_c(changes)
     share = table.frame["covariance"]
     note = (
-        f"{_LATE} Our covariance share is {share['UK 2014, to 2014']:.1f}% to 2014 (printed "
+        f"{_FROM_1997} Our covariance share is {share['UK 2014, to 2014']:.1f}% to 2014 (printed "
         f"{share['paper, UK']:.1f}%), but {share['UK 2014, to 2003']:.1f}% to 2003."
     )
     yield _table("C", changes.basis, note, table)
 
 
-def _outcome(fit: Fit, work_in_process: bool) -> str:
+def _fit_note(fit: Fit, work_in_process: bool) -> str:
     slope, test = published.costs(work_in_process).marginal_cost_slope(), fit.specification_test
     printed = published.table("F" if work_in_process else "H").loc["slope"].iloc[0]
     verdict = "rejected" if test.p_value <= 0.05 else "not rejected"
@@ -94,7 +113,7 @@ def _outcome(fit: Fit, work_in_process: bool) -> str:
 def _estimates(sample: Sample, joint: Fit) -> Iterator[Exhibit]:
     data, basis = sample.frame, sample.basis
     note = (
-        f"{_LATE} Our lags of sales sum to {joint.processes['sales'].ar.sum():.2f} (printed "
+        f"{_FROM_1997} Our lags of sales sum to {joint.processes['sales'].ar.sum():.2f} (printed "
         f"{published.autoregressions()['sales'].sum():.2f})."
     )
     yield _table("D", basis, note, lambda: tables.table_d(sample))
@@ -106,15 +125,15 @@ def _estimates(sample: Sample, joint: Fit) -> Iterator[Exhibit]:
         fits = {model: joint if model == "joint" else estimate(data, model) for model in MODELS}
         return tables.table_f(fits, basis)
 
-    yield _table("F", basis, f"{_LATE} {_outcome(joint, True)}", table_f)
+    yield _table("F", basis, f"{_FROM_1997} {_fit_note(joint, work_in_process=True)}", table_f)
 
     table = tables.table_g(sample)
     rejects = table.frame["rejects"].filter(regex=r"ADF \w+$") == "yes"
-    note = f"{_LATE} Levels that reject a unit root: {rejects.sum()} of three (printed: two)."
+    note = f"{_FROM_1997} Levels that reject a unit root: {rejects.sum()} of three (printed: two)."
     yield _table("G", basis, note, table)
 
     materials_only = estimate(data.assign(input_inventory=data["materials"]), progress=False)
-    note = f"{_LATE} {_outcome(materials_only, False)}"
+    note = f"{_FROM_1997} {_fit_note(materials_only, work_in_process=False)}"
     yield _table("H", basis, note, lambda: tables.table_h(materials_only, basis))
 
 

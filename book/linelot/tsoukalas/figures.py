@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from lib import Basis, NoSolutionError
 from lib.data import Sample
-from lib.tsoukalas import published
-from lib.tsoukalas._costs import Costs
-from lib.tsoukalas._model import FORCING, STOCKS, impulse_response
+from lib.tsoukalas import Costs, impulse_response, published
+from lib.tsoukalas.model import FORCING, STOCKS
 from linelot.display import COLOURS, Chart, Panel, Picture, new_figure
 
 __all__ = ["COST_LABELS", "chart_1", "history", "profiles", "response_chart"]
 
+#: A short label for each field of `lib.tsoukalas.Costs`, as a slider shows it.
 COST_LABELS = {
     "alpha": "α, output target",
     "theta": "θ, input target",
@@ -32,7 +32,14 @@ _QUARTERS = 25
 
 
 def history(sample: Sample) -> Picture:
-    """The five series that the model is fitted to."""
+    """Draw the five series that the model is fitted to, each as 100 in the first quarter.
+
+    Args:
+        sample: from `lib.tsoukalas.load_sample`.
+
+    Returns:
+        Stocks and sales in one panel, above the materials price and the wage in another.
+    """
     frame = sample.frame
     years = frame.index.year + (frame.index.quarter - 0.5) / 4
     figure, (amounts, prices) = new_figure(2, height=4.8, sharex=True)
@@ -50,7 +57,13 @@ def history(sample: Sample) -> Picture:
 
 
 def chart_1() -> Picture:
-    """Responses at Tables D and F. The paper shows the first two rows' solid lines."""
+    """Draw both stocks' responses to each shock, at the paper's estimates in Tables D and F.
+
+    Returns:
+        A row for each of sales, the materials price and the wage, and a column for each stock.
+        Solid lines follow the printed Euler equations, and dashed lines the exact ones. The paper's
+        Chart 1 shows the solid lines of the first two rows.
+    """
     costs, processes = published.costs(), published.autoregressions()
     figure, grid = new_figure(3, 2, height=6.0, sharex=True, sharey="row")
     for row, (shock, ar) in zip(grid, processes.items(), strict=True):
@@ -69,7 +82,20 @@ def chart_1() -> Picture:
 
 
 def response_chart(costs: Costs, shock: str, ar: ArrayLike) -> Chart:
-    """Both stocks under both sets of equations, or under the exact ones if only they solve."""
+    """Chart both stocks' responses to a shock of one per cent, for a lesson's sliders.
+
+    Args:
+        costs: the firm's costs.
+        shock: ``"sales"``, ``"materials_price"`` or ``"wage"``.
+        ar: that variable's autoregressive coefficients, the first lag first.
+
+    Returns:
+        A panel for each stock, over 25 quarters, under the printed and the exact equations. If the
+        printed ones have no unique stable solution, they are left out, and the caption says so.
+
+    Raises:
+        lib.NoSolutionError: if the exact equations have none.
+    """
     paths = {"exact": impulse_response(costs, shock, ar, _QUARTERS, "exact")}
     caption = "The printed equations have no unique stable solution here."
     with suppress(NoSolutionError):
@@ -90,14 +116,21 @@ def response_chart(costs: Costs, shock: str, ar: ArrayLike) -> Chart:
 
 
 def profiles(curves: Mapping[str, pd.DataFrame], basis: Basis) -> Picture:
-    """Results of `Fit.profile`, each with Table F's estimate marked."""
-    figure, grid = new_figure(
-        -(-len(curves) // 2), 2, height=2.1 * -(-len(curves) // 2), sharey=True
-    )
+    """Draw profiles of the log likelihood, to show how well the data pin each cost down.
+
+    Args:
+        curves: results of `lib.tsoukalas.Fit.profile`, by the name of the cost.
+        basis: what the fitted sample stands on.
+
+    Returns:
+        A panel for each cost, on a log scale, with Table F's estimate and the 5% critical value.
+    """
+    rows = (len(curves) + 1) // 2
+    figure, grid = new_figure(rows, 2, height=2.1 * rows, sharey=True)
     for axes, (name, curve) in zip(np.ravel(grid), curves.items(), strict=False):
         axes.semilogx(curve.index, curve["loss"], marker="o", markersize=3)
-        stuck = curve[~curve["converged"]]
-        axes.plot(stuck.index, stuck["loss"], "x", color=COLOURS["red"])
+        unconverged = curve[~curve["converged"]]
+        axes.plot(unconverged.index, unconverged["loss"], "x", color=COLOURS["red"])
         axes.axhline(3.84, color=COLOURS["grey"], linewidth=0.8)
         axes.axvline(getattr(published.costs(), name), color=COLOURS["red"], linestyle=":")
         axes.set(xlabel=name, ylabel="Twice the loss", ylim=(-0.5, 20))

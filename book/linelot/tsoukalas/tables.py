@@ -1,6 +1,5 @@
 """The paper's tables, with ours beside its printed numbers."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import asdict
 
@@ -8,12 +7,20 @@ import pandas as pd
 
 from lib import Basis
 from lib.data import Sample
-from lib.tsoukalas import _facts, published
-from lib.tsoukalas._claims import section_5
-from lib.tsoukalas._costs import COSTS, Costs
-from lib.tsoukalas._estimation import PRINTED_WARNING
-from lib.tsoukalas._fit import Fit
-from lib.tsoukalas._processes import fit_processes, stationarity_tests
+from lib.messages import AtBound
+from lib.tsoukalas import (
+    Costs,
+    Fit,
+    fit_processes,
+    published,
+    recession_shares,
+    section_5,
+    sector_variances,
+    stage_shares,
+    stationarity_tests,
+)
+from lib.tsoukalas.estimation import LargeStandardErrors, PrintedEquations, SeveralMaxima
+from lib.tsoukalas.model import COSTS
 from linelot.display import Table
 
 __all__ = [
@@ -52,14 +59,6 @@ _LABELS = {
 _LABELS |= {f"100 × {name}": f"100 × {_LABELS[name]}" for name in ("theta_m", "theta_n")}
 _DIGITS = {"log likelihood": 0, "likelihood ratio": 1}
 _DIGITS |= dict.fromkeys(["R²", "Q(12)", "Q(12) input", "Q(12) output"], 2)
-# A fit's warnings, and how a note words them.
-_DOUBTS = {
-    r"At a bound of the search.*: (.*)\.": r"The search stopped at a bound for \1, and an estimate "
-    "at a bound has no standard error.",
-    r"Weakly identified.*: (.*)\.": r"The data say little about \1, where the standard error "
-    "exceeds the estimate.",
-    r"(Only .* reached this maximum)\.": r"\1, so a higher one may exist.",
-}
 
 
 def _windows(changes: Sample) -> dict[str, pd.DataFrame]:
@@ -67,11 +66,18 @@ def _windows(changes: Sample) -> dict[str, pd.DataFrame]:
 
 
 def table_a(changes: Sample) -> Table:
+    """Tabulate how much of each UK recession was a fall in inventory investment.
+
+    Args:
+        changes: from `lib.tsoukalas.load_stock_changes`.
+
+    Returns:
+        Table A: a row for each of the paper's recessions and for two later ones, in per cent of the
+        fall in GDP. The paper's ``total`` and ``manufacturing`` stand beside those of two vintages.
+    """
     printed = published.table("A").astype(float)
     recessions = [*printed.index, *_LATER_RECESSIONS]
-    ours = {
-        n: _facts.recession_shares(changes.frame.loc[n], recessions) for n in ("UK 2014", "UK 2023")
-    }
+    ours = {n: recession_shares(changes.frame.loc[n], recessions) for n in ("UK 2014", "UK 2023")}
     frame = pd.concat({"paper": printed} | ours, axis=1).swaplevel(axis=1)[list(printed)]
     title = "Table A. Per cent of each fall in GDP that is a fall in inventory investment"
     note = "Empty cells lie outside the paper, or outside that vintage of the data."
@@ -79,7 +85,16 @@ def table_a(changes: Sample) -> Table:
 
 
 def table_b(changes: Sample) -> Table:
-    ours = pd.DataFrame({k: _facts.sector_variances(v) for k, v in _windows(changes).items()}).T
+    """Tabulate the variance of UK inventory investment in each sector.
+
+    Args:
+        changes: from `lib.tsoukalas.load_stock_changes`.
+
+    Returns:
+        Table B: a row for each of the paper's periods, and for four of ours, which start in 1997.
+        The columns are those of `lib.tsoukalas.sector_variances`.
+    """
+    ours = pd.DataFrame({k: sector_variances(v) for k, v in _windows(changes).items()}).T
     frame = pd.concat([published.table("B").rename(index="paper, {}".format), ours])
     note = "Ours start in 1997, in squared per cent of GDP. The ratio is manufacturing to total."
     return Table(
@@ -88,15 +103,24 @@ def table_b(changes: Sample) -> Table:
 
 
 def table_c(changes: Sample) -> Table:
+    """Tabulate each stage's share of the variance of manufacturers' inventory investment.
+
+    Args:
+        changes: from `lib.tsoukalas.load_stock_changes`.
+
+    Returns:
+        Table C: rows for the paper's UK and US, for four UK periods of ours, and for our US. The
+        columns are those of `lib.tsoukalas.stage_shares`.
+    """
     windows = _windows(changes) | {"US, 1992 to 2021": changes.frame.loc["US"]}
-    ours = pd.DataFrame({name: _facts.stage_shares(rows) for name, rows in windows.items()})
+    ours = pd.DataFrame({name: stage_shares(rows) for name, rows in windows.items()})
     frame = pd.concat([published.table("C").add_prefix("paper, "), ours], axis=1).T
     title = "Table C. Per cent of the variance of manufacturers' inventory investment"
     note = "The first three columns add to 100, and so do the first and the last three."
     return Table(frame, title, (Basis.PRINTED, changes.basis), note, decimals=1)
 
 
-def _beside(
+def _beside_printed(
     ours: Mapping[str, tuple[pd.Series, pd.Series]],
     letter: str,
     title: str,
@@ -115,11 +139,27 @@ def _beside(
     note = f"Standard errors are in brackets. {note}".strip()
     bases = Basis.PRINTED, basis
     return Table(
-        frame, title, bases, note, 3, None, std_errors, labels=_LABELS, _row_decimals=_DIGITS
+        frame,
+        title,
+        bases,
+        note,
+        decimals=3,
+        std_errors=std_errors,
+        labels=_LABELS,
+        _row_decimals=_DIGITS,
     )
 
 
 def table_d(sample: Sample) -> Table:
+    """Tabulate the autoregressions of sales, the materials price and the wage, in logs.
+
+    Args:
+        sample: from `lib.tsoukalas.load_sample`.
+
+    Returns:
+        Table D: a row for each term and diagnostic, and for each variable the paper's column
+        beside ours. Trends are multiplied by 100.
+    """
     ours = {}
     for name, fit in fit_processes(sample.frame).items():
         test = fit.ljung_box
@@ -127,7 +167,7 @@ def table_d(sample: Sample) -> Table:
             {"R²": fit.r_squared, "Q(12)": test.statistic, "p of Q(12)": test.p_value}
         )
         ours[name] = pd.concat([fit.params, extra]), fit.std_errors
-    return _beside(ours, "D", "Table D. Autoregressions, in logs", sample.basis, "")
+    return _beside_printed(ours, "D", "Table D. Autoregressions, in logs", sample.basis, note="")
 
 
 def _column(fit: Fit) -> tuple[pd.Series, pd.Series]:
@@ -138,11 +178,28 @@ def _column(fit: Fit) -> tuple[pd.Series, pd.Series]:
     return pd.Series({**fit.params, **extra}), pd.Series({**fit.std_errors, "slope": error})
 
 
-def _in_words(warning: str) -> str:
-    for pattern, words in _DOUBTS.items():
-        if found := re.fullmatch(pattern, warning):
-            *rest, last = (_LABELS.get(name, name) for name in found[1].split(", "))
-            return words.replace(r"\1", f"{', '.join(rest)} and {last}" if rest else last)
+def _listed(parameters: list[str]) -> str:
+    *rest, last = (_LABELS.get(name, name) for name in parameters)
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def _warning_note(warning: str) -> str:
+    """A fit's warning, in words for the reader of a table."""
+    if isinstance(warning, AtBound):
+        return (
+            f"The search stopped at a bound for {_listed(warning.facts['parameters'])}, and an "
+            "estimate at a bound has no standard error."
+        )
+    if isinstance(warning, LargeStandardErrors):
+        return (
+            f"The data say little about {_listed(warning.facts['parameters'])}, where the "
+            "standard error exceeds the estimate."
+        )
+    if isinstance(warning, SeveralMaxima):
+        return (
+            f"Only {warning.facts['agreeing']} of {warning.facts['starts']} starts reached this "
+            "maximum, so a higher one may exist."
+        )
     return warning
 
 
@@ -153,19 +210,41 @@ def _estimates(fits: Mapping[str, Fit], letter: str, title: str, basis: Basis) -
         "the precision. The likelihoods are of different samples, and cannot be compared."
     ]
     for name, fit in fits.items():
-        doubts = [] if fit.converged else ["The search did not converge."]
-        doubts += [_in_words(warning) for warning in fit.warnings if warning != PRINTED_WARNING]
-        notes += [f"Our “{name}” column needs care. {' '.join(doubts)}"] if doubts else []
+        cautions = [] if fit.converged else ["The search did not converge."]
+        cautions += [
+            _warning_note(warning)
+            for warning in fit.warnings
+            if not isinstance(warning, PrintedEquations)
+        ]
+        notes += [f"Our “{name}” column needs care. {' '.join(cautions)}"] if cautions else []
     columns = {name: _column(fit) for name, fit in fits.items()}
-    return _beside(columns, letter, title, basis, "\n".join(notes))
+    return _beside_printed(columns, letter, title, basis, "\n".join(notes))
 
 
 def table_f(fits: Mapping[str, Fit], basis: Basis) -> Table:
-    """`fits` maps any of ``joint``, ``input`` and ``output`` to that model's fit."""
+    """Tabulate estimates of the costs beside the paper's.
+
+    Args:
+        fits: maps any of ``"joint"``, ``"input"`` and ``"output"`` to that model's fit.
+        basis: what the fitted sample stands on.
+
+    Returns:
+        Table F: a row for each parameter and diagnostic, and for each model the paper's column
+        beside ours. Its note names the equations that were fitted, and gives the fits' warnings.
+    """
     return _estimates(fits, "F", "Table F. Estimates of the costs", basis)
 
 
 def table_g(sample: Sample) -> Table:
+    """Tabulate the tests for unit roots and for cointegration.
+
+    Args:
+        sample: from `lib.tsoukalas.load_sample`.
+
+    Returns:
+        Table G: a row for each test, with the paper's statistic and ours, our 5% critical value,
+        and whether ours rejects.
+    """
     ours = stationarity_tests(sample.frame).rename(columns={"statistic": "ours"})
     frame = published.table("G").rename(columns={"statistic": "paper"}).join(ours)
     frame["rejects"] = frame["rejects"].map({True: "yes", False: "no"})
@@ -176,12 +255,30 @@ def table_g(sample: Sample) -> Table:
 
 
 def table_h(fit: Fit, basis: Basis) -> Table:
-    """`fit` is of the joint model, with materials alone as the input stock."""
+    """Tabulate estimates of the costs when input stocks leave out work in process.
+
+    Args:
+        fit: of the joint model, with materials alone as the input stock.
+        basis: what the fitted sample stands on.
+
+    Returns:
+        Table H, which is laid out as `table_f` is.
+    """
     return _estimates({"materials only": fit}, "H", "Table H. Without work in process", basis)
 
 
 def verdicts() -> Table:
-    """Section 5's statements at Tables D and F, under both sets of equations."""
+    """Tabulate whether the paper's statements on impulse responses hold at its own estimates.
+
+    Returns:
+        A row for each statement of `lib.tsoukalas.section_5`, with a verdict and its evidence under
+        the ``printed`` and the ``exact`` equations. Those that fail are marked.
+
+    Example:
+        >>> from linelot.tsoukalas import tables
+        >>> tables.verdicts().frame.loc["Production rises by less than sales", "printed"]
+        'yes: 0.832'
+    """
     columns = {}
     for euler in ("printed", "exact"):
         claims = section_5(published.costs(), published.autoregressions(), euler)
@@ -198,7 +295,17 @@ def verdicts() -> Table:
 
 
 def recovery(experiment: pd.DataFrame, truth: Costs) -> Table:
-    """Each method's median estimate, with its median distance from the truth."""
+    """Tabulate how closely each estimator recovers known costs.
+
+    Args:
+        experiment: from `lib.tsoukalas.monte_carlo`.
+        truth: the costs at which it was run.
+
+    Returns:
+        A row for each cost, with the truth and each method's median estimate. In brackets is its
+        median distance from the truth. The last rows are the shares of draws that converged, and
+        that ended at a bound.
+    """
     true = pd.Series(asdict(truth))
 
     def medians(cells: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,8 @@
-"""A bounded search over the free parameters from several starts, for ML and GMM alike."""
+"""Bounded nonlinear least squares over the free parameters, for ML and GMM alike.
+
+`ParameterSpace` gives the coordinates, bounds and starting points. `levenberg_marquardt` searches
+from one start, and `best_result` chooses among several.
+"""
 
 from collections.abc import Callable, Mapping
 from copy import copy
@@ -11,9 +15,12 @@ from scipy.linalg.lapack import dposv
 
 from lib._arrays import Array
 from lib._errors import NoSolutionError
-from lib.tsoukalas._costs import COSTS, PARAMETERS
+from lib.messages import Advice, Message, Option
+from lib.tsoukalas.model import COSTS, PARAMETERS
 
-NEUTRAL = dict.fromkeys(COSTS, 1.0)  # a starting point that knows nothing
+__all__: list[str] = []
+
+DEFAULT_START = dict.fromkeys(COSTS, 1.0)  # a starting point that knows nothing
 # The curvatures are sought over six orders of magnitude around the materials price's 1.
 _CURVATURES = ["gamma", "delta", "tau", "varphi", "phi"]
 _RANGES = dict.fromkeys(_CURVATURES, (1e-3, 1e3)) | {
@@ -23,15 +30,14 @@ _RANGES = dict.fromkeys(_CURVATURES, (1e-3, 1e3)) | {
     "theta_m": (-np.inf, np.inf),
     "theta_n": (-np.inf, np.inf),
 }
-_SHIFT = 0.5  # added to a cost that may be zero, before its log is taken
-_STEP = 1e-6  # of the numerical derivatives
-_MOST_STEPS = 400
-
+_LOG_SHIFT = 0.5  # added to a cost that may be zero, before its log is taken
+_DIFFERENCE_STEP = 1e-6  # of the numerical derivatives
+_MAX_ITERATIONS = 400
 # Maps each row of parameters to a row of residuals, which are NaN if there is no stable solution.
 Residuals = Callable[[Array], Array]
 
 
-class Space:
+class ParameterSpace:
     """The free parameters, in coordinates in which a step of one is large but not absurd.
 
     Costs are in logs, which straightens the likelihood's valleys.
@@ -43,17 +49,18 @@ class Space:
                 raise ValueError(f"{name!r} cannot be fixed: the parameters are {names}.")
             if not np.isfinite(value) or (value < 0 and _RANGES[name][0] >= 0):
                 raise ValueError(f"{name} cannot be fixed at {value}.")
+        self.names = names
         self.free = [name for name in names if name not in fixed]
         self._base = np.array([fixed.get(name, 0.0) for name in PARAMETERS], dtype=float)
         self._places = np.array([PARAMETERS.index(name) for name in self.free], dtype=int)
-        self._logs = np.array([name in COSTS for name in self.free], dtype=bool)
-        self._curved = np.array([name in _CURVATURES for name in self.free], dtype=bool)
-        self._shifts, self._units = _SHIFT * (self._logs & ~self._curved), 1 / nobs
+        self._in_logs = np.array([name in COSTS for name in self.free], dtype=bool)
+        self._is_curvature = np.array([name in _CURVATURES for name in self.free], dtype=bool)
+        self._shifts, self._units = _LOG_SHIFT * (self._in_logs & ~self._is_curvature), 1 / nobs
         self._ranges = np.array([_RANGES[name] for name in self.free]).reshape(-1, 2).T
         self.lower, self.upper = map(self._coordinates, self._ranges)
 
     def _coordinates(self, values: Array) -> Array:
-        return np.log(values + self._shifts, where=self._logs, out=values / self._units)
+        return np.log(values + self._shifts, where=self._in_logs, out=values / self._units)
 
     def point(self, values: Mapping[str, float]) -> Array:
         """The nearest point within the bounds. A trend that is not given is zero."""
@@ -64,47 +71,53 @@ class Space:
         """All of `PARAMETERS`, with zero for those that the model lacks. Points may be rows."""
         values = np.empty((*point.shape[:-1], len(PARAMETERS)))
         values[...] = self._base
-        free = np.exp(point, where=self._logs, out=point * self._units) - self._shifts
-        values[..., self._places] = np.abs(free, where=self._logs, out=free)  # rounding, at zero
+        free = np.exp(point, where=self._in_logs, out=point * self._units) - self._shifts
+        values[..., self._places] = np.abs(free, where=self._in_logs, out=free)  # rounding, at zero
         return values
+
+    def params(self, point: Array) -> pd.Series:
+        """The model's parameters at one point, free and fixed, by name."""
+        return pd.Series(self.values(point), PARAMETERS)[self.names]
 
     def value(self, place: int, coordinate: float) -> float:
         """One parameter, from its coordinate. That may be infinite."""
-        if not self._logs[place]:
+        if not self._in_logs[place]:
             return coordinate * self._units
         return max(float(np.exp(coordinate) - self._shifts[place]), 0.0)
 
-    def widened(self) -> "Space":
+    def widened(self) -> "ParameterSpace":
         """The same space, with every arbitrary bound a thousand times as far out."""
         other, margin = copy(self), np.log(1e3)
-        other.lower, other.upper = self.lower - margin * self._curved, self.upper + margin
+        other.lower, other.upper = self.lower - margin * self._is_curvature, self.upper + margin
         return other
 
-    def holding(self, place: int, coordinate: float) -> "Space":
+    def with_fixed(self, place: int, coordinate: float) -> "ParameterSpace":
         """The same space, with both bounds of one coordinate drawn in to a given value."""
         other = copy(self)
         other.lower, other.upper = self.lower.copy(), self.upper.copy()
         other.lower[place] = other.upper[place] = coordinate
         return other
 
-    def slopes(self, point: Array) -> Array:
-        return np.where(self._logs, self.values(point)[self._places] + self._shifts, self._units)
+    def derivatives(self, point: Array) -> Array:
+        """Of each free parameter in its own coordinate, for the delta method."""
+        return np.where(self._in_logs, self.values(point)[self._places] + self._shifts, self._units)
 
     def at_bound(self, point: Array) -> NDArray[np.bool_]:
+        """Whether each coordinate is within 0.01 of a bound."""
         return np.asarray((point < self.lower + 1e-2) | (point > self.upper - 1e-2))
 
-    def starts(self, first: Mapping[str, float], count: int, seed: int) -> list[Array]:
+    def starts(self, first: Mapping[str, float], *, count: int, seed: int) -> list[Array]:
         """`first`, and then points at which each cost is lognormal around one."""
         if count < 1:
-            raise ValueError(f"starts must be at least 1, not {count}.")
+            raise ValueError(Message(Option("starts"), f" must be at least 1, not {count}."))
         normal = np.random.default_rng(seed).normal(size=(count - 1, len(self.free)))
-        draws = np.exp(np.where(self._curved, 2.0, 0.5) * normal) * self._logs
+        draws = np.exp(np.where(self._is_curvature, 2.0, 0.5) * normal) * self._in_logs
         guesses = [dict(zip(self.free, draw, strict=True)) for draw in draws]
         return [self.point(guess) for guess in [first, *guesses]]
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SearchResult:
     """Where one search ended. `objective` is the log of the sum of squares."""
 
     point: Array
@@ -112,78 +125,83 @@ class Outcome:
     converged: bool
 
 
-def descend(residuals: Residuals, space: Space, start: Array, tolerance: float = 1e-9) -> Outcome:
+def levenberg_marquardt(
+    residuals: Residuals, space: ParameterSpace, start: Array, *, tolerance: float = 1e-9
+) -> SearchResult:
     """Minimise the log of the sum of squares, by Levenberg and Marquardt's damped steps.
 
     SciPy's bounded least squares spends longer on its own bookkeeping than on our likelihood,
     and an interval or a bootstrap needs a hundred searches.
 
     Args:
-        tolerance: it stops when a step promises less than this.
+        tolerance: it stops when a step is predicted to gain less than this.
     """
-    nudges = _STEP * np.eye(len(start))
+    perturbations = _DIFFERENCE_STEP * np.eye(len(start))
 
     def evaluate(point: Array) -> tuple[Array, float]:
         (errors,) = residuals(space.values(point[None]))
         return errors, float(np.log(errors @ errors))
 
-    def derivatives(point: Array, errors: Array) -> tuple[Array, Array]:
-        slopes = (residuals(space.values(point + nudges)) - errors) / _STEP
-        weighted = 2 / (errors @ errors) * slopes
-        return weighted @ errors, weighted @ slopes.T
+    def gauss_newton(point: Array, errors: Array) -> tuple[Array, Array]:
+        jacobian = (residuals(space.values(point + perturbations)) - errors) / _DIFFERENCE_STEP
+        weighted = 2 / (errors @ errors) * jacobian
+        return weighted @ errors, weighted @ jacobian.T
 
     point, (errors, objective) = start, evaluate(start)
     if np.isnan(objective):
-        return Outcome(start, np.inf, converged=False)
+        return SearchResult(start, np.inf, converged=False)
     if not space.free:
-        return Outcome(start, objective, converged=True)
-    (gradient, curvature), damping = derivatives(point, errors), 1e-3
-    for _ in range(_MOST_STEPS):
-        step = _bounded_step(gradient, curvature, damping, space.lower - point, space.upper - point)
-        promised = -step @ (gradient + curvature @ step / 2)
-        last = 0 <= promised < tolerance
-        if last and damping < 1e-4:  # even an undamped step has nothing to gain
-            return Outcome(point, objective, converged=True)
-        if damping > 1e6 or np.isnan(promised):
+        return SearchResult(start, objective, converged=True)
+    (gradient, hessian), damping = gauss_newton(point, errors), 1e-3
+    for _ in range(_MAX_ITERATIONS):
+        step = _bounded_step(gradient, hessian, damping, space.lower - point, space.upper - point)
+        predicted_gain = -step @ (gradient + hessian @ step / 2)
+        negligible = 0 <= predicted_gain < tolerance
+        if negligible and damping < 1e-4:  # even an undamped step has nothing to gain
+            return SearchResult(point, objective, converged=True)
+        if damping > 1e6 or np.isnan(predicted_gain):
             break
         trial_errors, trial = evaluate(point + step)
         if trial < objective:  # which it is not where there is no stable solution
-            damping *= 0.2 if objective - trial > promised / 2 else 1.5
+            damping *= 0.2 if objective - trial > predicted_gain / 2 else 1.5
             point, errors, objective = point + step, trial_errors, trial
-            gradient, curvature = derivatives(point, errors)
-        elif last:
+            gradient, hessian = gauss_newton(point, errors)
+        elif negligible:
             break
         else:
             damping = max(5 * damping, 1e-5)
-    slope = np.clip(point - gradient, space.lower, space.upper) - point
-    return Outcome(point, objective, bool(np.abs(slope).max() < 2e-3))
+    projected_gradient = np.clip(point - gradient, space.lower, space.upper) - point
+    return SearchResult(point, objective, bool(np.abs(projected_gradient).max() < 2e-3))
 
 
 def _bounded_step(
-    gradient: Array, curvature: Array, damping: float, least: Array, most: Array
+    gradient: Array, hessian: Array, damping: float, lower: Array, upper: Array
 ) -> Array:
     """A damped Newton step. What would pass a bound is held there, and the rest is solved again."""
     identity = np.eye(len(gradient))
-    matrix = curvature + (damping + 1e-10) * identity
-    held = ((least > -1e-9) & (gradient > 0)) | ((most < 1e-9) & (gradient < 0))
+    matrix = hessian + (damping + 1e-10) * identity
+    active = ((lower > -1e-9) & (gradient > 0)) | ((upper < 1e-9) & (gradient < 0))
     step = np.zeros(len(gradient))
     while True:
-        system = np.where(held | held[:, None], identity, matrix)
-        right = np.where(held, step, -gradient - matrix @ (step * held))
-        wanted = dposv(system, right)[1]
-        step = wanted.clip(least, most)
-        beyond = ((wanted < least) | (wanted > most)) & ~held
+        system = np.where(active | active[:, None], identity, matrix)
+        right = np.where(active, step, -gradient - matrix @ (step * active))
+        unbounded = dposv(system, right)[1]
+        step = unbounded.clip(lower, upper)
+        beyond = ((unbounded < lower) | (unbounded > upper)) & ~active
         if not beyond.any():
             return np.asarray(step)
-        held |= beyond
+        active |= beyond
 
 
-def best_of(outcomes: list[Outcome]) -> Outcome:
-    best = min(outcomes, key=lambda outcome: outcome.objective)
+def best_result(results: list[SearchResult]) -> SearchResult:
+    """The search that ended lowest."""
+    best = min(results, key=lambda result: result.objective)
     if not np.isfinite(best.objective):
-        raise NoSolutionError("No starting point has a unique stable solution. Check `fixed`.")
+        raise NoSolutionError(
+            Message(
+                "No starting point has a unique stable solution. ",
+                Advice("Check `fixed`", topic="fixed"),
+                ".",
+            )
+        )
     return best
-
-
-def named(space: Space, point: Array, names: list[str]) -> pd.Series:
-    return pd.Series(space.values(point), PARAMETERS)[names]
