@@ -4,11 +4,13 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from lib import Basis
 from lib import tsoukalas as ts
 from lib.messages import Advice, AtBound, Message, Option, WeakIdentification, message_of
+from lib.tsoukalas import estimation
 from lib.tsoukalas.estimation import LargeStandardErrors, PrintedEquations, SeveralMaxima
 from linelot.tsoukalas import tables
 from tests.tsoukalas.worlds import AR, COSTS
@@ -18,7 +20,7 @@ HISTORY = ts.simulate(COSTS, AR, 116, euler="exact")
 
 @pytest.fixture(scope="module")
 def fit():
-    """Of the wrong equations, so it has much to warn of."""
+    """Of the wrong equations, so it ends at a bound."""
     return ts.estimate(HISTORY, logs=False)
 
 
@@ -37,11 +39,21 @@ def test_warnings_carry_their_facts_even_from_another_process(fit):
     warnings = {type(each): each for each in pickle.loads(pickle.dumps(fit.warnings))}
     assert all(issubclass(kind, Message) for kind in warnings)
     assert warnings[AtBound].facts == {"parameters": list(fit.at_bound)}
-    weak = warnings[LargeStandardErrors].facts["parameters"]
-    assert weak and (fit.std_errors[weak] > fit.params[weak]).all()
-    agreeing = np.isclose(fit.starts["log likelihood"], fit.log_likelihood, rtol=0, atol=0.01).sum()
-    assert warnings[SeveralMaxima].facts == {"agreeing": agreeing, "starts": 6}
-    assert marked(warnings[PrintedEquations]).endswith("the sample. <exact>.")
+    assert marked(warnings[PrintedEquations]).endswith("long the sample. <exact>.")
+
+
+def test_a_warning_names_the_costs_whose_errors_exceed_their_estimates():
+    params = pd.Series({"alpha": 1.0, "delta": 0.1, "tau": 0.1, "theta_m": -0.01})
+    errors = pd.Series({"alpha": 0.2, "delta": 0.3, "tau": np.nan, "theta_m": 0.5})
+    bound, weak = estimation._estimate_warnings(params, errors, at_bound=("tau",))
+    assert isinstance(bound, AtBound) and bound.facts == {"parameters": ["tau"]}
+    assert isinstance(weak, LargeStandardErrors) and weak.facts == {"parameters": ["delta"]}
+
+
+def test_warnings_count_the_starts_that_agree_and_those_that_failed():
+    several, unsolved = estimation._search_warnings(pd.Series([10, 9.999, 7]), starts=4)
+    assert isinstance(several, SeveralMaxima) and several.facts == {"agreeing": 2, "starts": 4}
+    assert unsolved.facts == {"unsolved": 1}
 
 
 def test_a_singular_hessian_names_the_flat_direction_and_keeps_its_words_in_a_table():

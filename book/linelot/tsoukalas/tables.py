@@ -135,7 +135,7 @@ def _beside_printed(
     frame, std_errors = (pd.DataFrame(cells).reindex(printed.index) for cells in (values, errors))
     for cells in (frame, std_errors):  # so that three decimals show them
         cells.loc[cells.index.intersection(_TRENDS)] *= 100
-        cells.rename(index={name: f"100 × {name}" for name in _TRENDS}, inplace=True)
+        cells.index = cells.index.map(lambda name: f"100 × {name}" if name in _TRENDS else name)
     note = f"Standard errors are in brackets. {note}".strip()
     bases = Basis.PRINTED, basis
     return Table(
