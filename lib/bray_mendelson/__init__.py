@@ -1,31 +1,46 @@
 """Bray and Mendelson (2013), "Disentangling production smoothing from the bullwhip effect".
 
-Read `_model` first. The estimator is `_forecasts` (steps 1 to 5), `_moments` (6 and 7, and the
-correction) and `_search` (8); `_placebo` is the test of smoothing.
+Production can vary more than sales even in a firm that smooths it, since lead times amplify news
+about demand. So the paper compares a firm with itself as it would be if it cared only about its
+stocks. It estimates two costs, of variable and of unpredictable production, and two lead times,
+from how the firm's plans respond to news.
+
+Start with `Firm` for the theory, `estimate` for one unit, and `estimate_panel` for many. Give the
+estimators ``corrected=True``: their default is the paper's method, which can find smoothing where
+there is none. The modules, in the order in which to read them:
+
+- `model`: the firm and its optimal policy.
+- `forecasts`: from sales and stocks to news about demand and production.
+- `estimation`: from that news to the costs and lead times. Its search is compiled in `kernels`.
+- `inference`: the placebo test of smoothing, and the intervals.
+- `panel`: many units, whose peers help to forecast each.
+- `simulation`: simulated firms, and Monte Carlo experiments.
+- `data`: the chapter's samples.
 
 Printed numbers are in `published`, and the tables and figures in `linelot.bray_mendelson`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.bray_mendelson._estimation import estimate, estimate_from_signals, extract_signals
-from lib.bray_mendelson._fit import Fit
-from lib.bray_mendelson._model import Firm, fading_news, frontier, optimal_irf
-from lib.bray_mendelson._moments import Signals
-from lib.bray_mendelson._monte_carlo import (
+from lib.bray_mendelson.data import load_autos, load_brazil, load_sample
+from lib.bray_mendelson.estimation import Fit, estimate, estimate_from_signals
+from lib.bray_mendelson.forecasts import Indicators, Signals, extract_signals
+from lib.bray_mendelson.inference import Placebo
+from lib.bray_mendelson.model import Firm, fading_news, frontier, optimal_irf, supplier_irf
+from lib.bray_mendelson.panel import (
+    PanelFit,
+    characteristics,
+    estimate_halves,
+    estimate_panel,
+    peer_indicators,
+)
+from lib.bray_mendelson.simulation import (
     monte_carlo,
     pipeline_monte_carlo,
     random_firm,
     recovery,
     revealing_indicators,
+    simulate,
 )
-from lib.bray_mendelson._operators import supplier_irf
-from lib.bray_mendelson._panel import PanelFit, estimate_panel
-from lib.bray_mendelson._peers import peer_indicators
-from lib.bray_mendelson._placebo import Placebo
-from lib.bray_mendelson._sample import load_autos, load_brazil, load_sample
-from lib.bray_mendelson._simulation import simulate
-from lib.bray_mendelson._summaries import characteristics, estimate_halves
-from lib.bray_mendelson._variables import Indicators
 
 __all__ = [
     "Firm",

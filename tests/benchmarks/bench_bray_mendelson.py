@@ -6,8 +6,7 @@ import sys
 from threadpoolctl import threadpool_limits
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson._moments import moments_of
-from lib.bray_mendelson._search import search
+from lib.bray_mendelson.estimation import minimum_distance, signal_moments
 from tests.benchmarks.timing import BASELINE, ROOT, best_times, first_release, machine, verdict
 from tests.bray_mendelson import twins
 
@@ -15,10 +14,10 @@ from tests.bray_mendelson import twins
 def preference_search():
     signals = [twins.signals(bm.random_firm(n), 200, n) for n in range(20)]
     problems = [twins.moments(*each) for each in signals]
-    moments = [moments_of(bm.Signals(*(matrix[None] for matrix in each))) for each in signals]
+    moments = [signal_moments(bm.Signals(*(matrix[None] for matrix in each))) for each in signals]
 
     def ours():
-        return [search(each, 20)[0].profile[:, 0].min() for each in moments]
+        return [minimum_distance(each, upper=20)[0].profile[:, 0].min() for each in moments]
 
     def scipys():
         return [twins.search(*problem)[0] for problem in problems]

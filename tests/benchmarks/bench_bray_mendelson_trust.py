@@ -5,13 +5,14 @@ from functools import partial
 import pandas as pd
 
 from lib import bray_mendelson as bm
+from lib.bray_mendelson.inference import PoorIndicators
 from lib.methods.parallel import parallel_map
 from tests.benchmarks.timing import verdict
 from tests.bray_mendelson.worlds import cyclical, unrelated
 
 FIRST_SEED = 1000  # lower ones were used to design the correction and the placebo
 FIRMS, UNITS = 400, 2400  # the units of all of a world's panels together
-CARELESS = {
+NO_SMOOTHING = {
     "unrelated firms": partial(unrelated, alpha=0),
     "the same, all with phi = 3": partial(unrelated, alpha=0, phi=3),
     "a common cycle": partial(cyclical, alpha=0),
@@ -46,7 +47,7 @@ def one_panel(world, seed):
     return {
         "claimed": fit.placebo.beaten,
         "alpha": fit.params["alpha"],
-        "called poor": "indicators are poor" in str(fit.warnings),
+        "called poor": any(isinstance(each, PoorIndicators) for each in fit.warnings),
     }
 
 
@@ -64,8 +65,8 @@ if __name__ == "__main__":
         target = f"; target 0.10 {verdict(abs(cells['alpha bias']) <= 0.1)}" if error <= 1 else ""
         print(f"{error}: " + ", ".join(f"{k} {v:.2f}" for k, v in cells.items()) + target)
     print("Panels of 12 units and 186 months, with 19 placebos: means")
-    for worlds in (CARELESS, OTHERS):
+    for worlds in (NO_SMOOTHING, OTHERS):
         for name, world in worlds.items():
             means = repeated(one_panel, world, UNITS // world.keywords.get("units", 12)).mean()
-            target = f"; target 10% {verdict(means['claimed'] <= 0.1)}" * (worlds is CARELESS)
+            target = f"; target 10% {verdict(means['claimed'] <= 0.1)}" * (worlds is NO_SMOOTHING)
             print(f"{name}: " + ", ".join(f"{k} {v:.3f}" for k, v in means.items()) + target)

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson._forecasts import design
-from lib.bray_mendelson._moments import correct, moments_of
+from lib.bray_mendelson.estimation import correct_errors_in_variables, signal_moments
+from lib.bray_mendelson.forecasts import forecast_regressions
 from tests.notebooks import definitions
 
 FIRM = replace(bm.random_firm(5), alpha=1.2, beta=0.6, phi=1, psi=2)
@@ -23,8 +23,8 @@ def test_known_errors_in_the_signals_are_taken_out():
     rng, mixing = np.random.default_rng(0), 0.2 * np.random.default_rng(1).normal(size=(12, 12))
     policy, demand = bm.optimal_irf(1, 0.5, 1, 2, np.eye(6)), rng.normal(size=(200_000, 6))
     seen = np.hstack([demand, demand @ policy.T]) + rng.normal(size=(len(demand), 12)) @ mixing
-    moments = moments_of(bm.Signals(*np.hsplit(seen, 2), demand))
-    corrected = correct(moments, mixing.T @ mixing)
+    moments = signal_moments(bm.Signals(*np.hsplit(seen, 2), demand))
+    corrected = correct_errors_in_variables(moments, mixing.T @ mixing)
     np.testing.assert_allclose(corrected.response, policy, atol=0.02)
     np.testing.assert_allclose(corrected.sigma, np.eye(6), atol=0.02)
     assert np.abs(moments.response - policy).max() > 0.1
@@ -32,7 +32,7 @@ def test_known_errors_in_the_signals_are_taken_out():
 
 def test_the_stated_error_is_the_signals_excess_over_many_samples():
     def moments(months, seed):
-        signals, error = design(*world(months, seed), None).signals()
+        signals, error = forecast_regressions(*world(months, seed), None).signals()
         both = np.hstack([signals.demand, signals.production])
         return np.sum(both**2) / len(both), np.trace(error)
 
@@ -72,17 +72,24 @@ def test_the_lessons_correction_is_the_librarys():
 
 @pytest.mark.slow
 def test_at_185_months_the_bias_goes_and_the_intervals_cover():
+    """The bound on the bias is the one that the book claims, with no allowance added.
+
+    On other seeds the median error of n firms has a standard error of 0.62 / sqrt(n), so 0.10 is
+    over three of them here. An unbiased estimator would fail, and one with a bias of 0.20 would
+    pass, less than one time in a thousand. Only the intervals need the bootstrap, which is dear.
+    """
+    firms, bootstrapped = 450, 150
     errors, covered = [], []
-    for seed in range(150):
-        firm = bm.random_firm(seed)
-        fit = bm.estimate(*world(185, seed, firm=firm), corrected=True, draws=25, placebos=0)
-        truth, ends = [firm.alpha, firm.beta], fit.conf_int()[:2]
+    for seed in range(firms):
+        firm, draws = bm.random_firm(seed), 25 if seed < bootstrapped else 0
+        fit = bm.estimate(*world(185, seed, firm=firm), corrected=True, draws=draws, placebos=0)
         errors.append([fit.uncorrected["alpha"] - firm.alpha, fit.params["alpha"] - firm.alpha])
-        covered.append((ends["low"] <= truth) & (truth <= ends["high"]))
-        assert np.isfinite(ends).all(axis=None)
+        if draws:
+            truth, ends = [firm.alpha, firm.beta], fit.conf_int()[:2]
+            covered.append((ends["low"] <= truth) & (truth <= ends["high"]))
+            assert np.isfinite(ends).all(axis=None)
     papers, corrected = np.median(errors, axis=0)
-    margin = 2 * 0.05  # two standard errors of this median. The benchmark has many more firms
-    assert abs(corrected) <= 0.1 + margin and abs(corrected) < papers / 2
+    assert abs(corrected) <= 0.1 and abs(corrected) < papers / 2
     assert np.mean(covered, axis=0).min() >= 0.89
 
 

@@ -4,8 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson import _summaries
-from linelot.bray_mendelson import tables
+from linelot.bray_mendelson import _summaries, tables
 
 
 def unit(name, group, seed, months=240):
@@ -99,7 +98,8 @@ def test_a_statistics_errors_are_its_spread_over_the_draws(fit):
 def test_the_cross_section_regression_is_statsmodels(panel, fit):
     regressors = bm.characteristics(panel)
     peer = sm.OLS(fit.units["beta"], sm.add_constant(regressors)).fit().params
-    np.testing.assert_allclose(_summaries.explain(fit.units, regressors).loc["beta"], peer)
+    ours = _summaries.cross_section_regressions(fit.units, regressors)
+    np.testing.assert_allclose(ours.loc["beta"], peer)
 
 
 def test_the_halves_split_each_unit(panel):

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson._placebo import _signs, careless_production
-from lib.bray_mendelson._variables import flows
+from lib.bray_mendelson.forecasts import unit_flows
+from lib.bray_mendelson.inference import simulate_placebo_production, wild_bootstrap_signs
 from tests.bray_mendelson.worlds import cyclical, unrelated
 from tests.notebooks import definitions
 
@@ -24,9 +24,9 @@ def lesson():
 @settings(max_examples=15)
 @given(st.integers(0, 999), st.sampled_from([unrelated, cyclical]), st.sampled_from([0, 2]))
 def test_the_placebos_are_the_lessons(lesson, seed, world, alpha):
-    run = flows(world(seed, alpha, units=1))
-    by_hand = lesson.placebo_production(run, _signs(run.index, 3, seed))
-    np.testing.assert_allclose(careless_production(run, 3, seed), by_hand, rtol=1e-8)
+    run = unit_flows(world(seed, alpha, units=1))
+    by_hand = lesson.placebo_production(run, wild_bootstrap_signs(run.index, 3, seed))
+    np.testing.assert_allclose(simulate_placebo_production(run, 3, seed), by_hand, rtol=1e-8)
 
 
 @pytest.mark.parametrize("phi", [0, 1, 3])
@@ -39,7 +39,7 @@ def test_a_placebos_finished_stock_ignores_past_sales_where_a_smoothers_does_not
         return finished.corr(run["sales"])
 
     assert correlation(run["production"]) < -0.1
-    assert abs(correlation(careless_production(run, 1, 0)[0])) < 0.04
+    assert abs(correlation(simulate_placebo_production(run, 1, 0)[0])) < 0.04
 
 
 def test_a_placebo_panel_is_estimated_as_a_real_one_would_be():
@@ -47,8 +47,8 @@ def test_a_placebo_panel_is_estimated_as_a_real_one_would_be():
     panel = panel[(panel["unit"] != 5) | (panel.index > "2001-06")]  # one starts late
     fit, histories = bm.estimate_panel(panel, **QUICK, placebos=19, seed=3), []
     for unit, rows in panel.groupby("unit"):
-        run = flows(rows)
-        production = careless_production(run, 19, 3)[7]
+        run = unit_flows(rows)
+        production = simulate_placebo_production(run, 19, 3)[7]
         histories.append(run.assign(production=production, unit=unit, group=unit // 4))
     again = bm.estimate_panel(pd.concat(histories), **QUICK, placebos=0)
     for unit, each in again.fits.items():
@@ -102,6 +102,6 @@ def test_the_test_keeps_its_size_and_has_power():
         fits = (bm.estimate_panel(w, **QUICK, placebos=19, seed=n) for n, w in enumerate(worlds))
         return np.array([fit.placebo.p_value for fit in fits])
 
-    careless = p_values(0, 40)
-    assert np.mean(careless <= 0.05) <= 0.15 and 0.35 < careless.mean() < 0.7
+    without_smoothing = p_values(0, 40)
+    assert np.mean(without_smoothing <= 0.05) <= 0.15 and 0.35 < without_smoothing.mean() < 0.7
     assert np.mean(p_values(1, 15) <= 0.05) >= 0.4

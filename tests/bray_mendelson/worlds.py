@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lib import bray_mendelson as bm
-from lib.bray_mendelson._simulation import plans
+from lib.bray_mendelson.simulation import evolve_forecasts
 
 
 def unrelated(seed, alpha, units=12, months=186, stocks="inventory", **others):
@@ -37,6 +37,6 @@ def cyclical(seed, alpha, units=12, months=186):
         policy = bm.optimal_irf(alpha, 0, rng.integers(4), 2, now)
         demand = shocks[:, :3] @ news
         signals = {"sales": demand, "production": demand @ policy.T + shocks[:, 3:] @ noise}
-        flows = {name: 100 + plans(each)[horizon:, 0] for name, each in signals.items()}
+        flows = {name: 100 + evolve_forecasts(each)[horizon:, 0] for name, each in signals.items()}
         frames.append(pd.DataFrame(flows, index).assign(unit=unit, group=unit // 4))
     return pd.concat(frames)

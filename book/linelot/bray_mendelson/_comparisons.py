@@ -3,8 +3,8 @@
 import pandas as pd
 
 from lib.bray_mendelson import published
-from lib.bray_mendelson._model import Firm, fading_news, frontier
-from lib.bray_mendelson._monte_carlo import recovery
+from lib.bray_mendelson.model import Firm, fading_news, frontier
+from lib.bray_mendelson.simulation import recovery
 from linelot.scorecard import Comparison
 
 

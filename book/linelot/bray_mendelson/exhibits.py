@@ -5,10 +5,9 @@ from functools import cache
 
 from lib import Basis
 from lib.bray_mendelson import published
-from lib.bray_mendelson._monte_carlo import monte_carlo, pipeline_monte_carlo, recovery
-from lib.bray_mendelson._panel import estimate_panel
-from lib.bray_mendelson._sample import load_sample
-from lib.bray_mendelson._summaries import estimate_halves
+from lib.bray_mendelson.data import load_sample
+from lib.bray_mendelson.panel import estimate_halves, estimate_panel
+from lib.bray_mendelson.simulation import monte_carlo, pipeline_monte_carlo, recovery
 from lib.data import Sample
 from linelot._exhibit import Effort, Exhibit, Shown, all_files, all_scores, comparison_of, score_of
 from linelot.bray_mendelson import figures, tables
@@ -22,22 +21,44 @@ _PLACEBOS = 39
 
 
 def load_samples() -> tuple[Sample]:
+    """Load the data that `scores` and `outputs` take.
+
+    Returns:
+        One sample: the panel of US industries, or its simulated stand-in.
+    """
     return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:
-    """A verdict on each of Exhibits 1 to 10, and on the example of section 6.1."""
+    """Judge how far each of the paper's exhibits is reproduced.
+
+    Args:
+        sample: the panel, from `load_samples`.
+
+    Returns:
+        A verdict on each of Exhibits 1 to 10, and on the example of section 6.1.
+    """
     return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives the bootstrap 200 draws, not 40."""
+    """Make every table and figure of the chapter. The panel's estimates are the corrected ones.
+
+    Args:
+        sample: the panel, from `load_samples`.
+        full: whether to give the bootstrap 200 draws rather than 40, and to use every core.
+        progress: whether to show progress bars.
+
+    Returns:
+        The tables and figures, by file name without a suffix.
+    """
     return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
 
 
 def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    """The exhibits in the scorecard's order, each computed when it is reached."""
     note = "A glossary, with no numbers. The lessons define each symbol as it appears."
     yield Exhibit([Score.analogue(_CHAPTER, "Exhibit 1", Basis.PRINTED, note)])
     note = "Redrawn at the stated parameters, from Appendix B; the scan lacks the figure and (11)."

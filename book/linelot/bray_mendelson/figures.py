@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from lib import Basis
 from lib._arrays import Array
-from lib.bray_mendelson._model import Firm, optimal_irf
-from lib.bray_mendelson._panel import PanelFit
+from lib.bray_mendelson.model import Firm, optimal_irf
+from lib.bray_mendelson.panel import PanelFit
 from linelot.display import COLOURS, Chart, Panel, Picture, new_figure
 
 __all__ = ["exhibit_2", "exhibit_6", "exhibit_10", "response_chart"]
@@ -25,7 +25,12 @@ def _draw_columns(axes: Axes, matrix: Array) -> None:
 
 
 def exhibit_2() -> Picture:
-    """The optimal policy in the paper's four cases. The darkest lines are its right panel."""
+    """Draw how the two costs change the optimal response of production to news.
+
+    Returns:
+        Four panels, for alpha and beta of 0 and 4, with a line for each length of notice. The
+        darkest lines, for no notice, are the right panel of the paper's figure.
+    """
     figure, grid = new_figure(2, 2, height=5.0, sharex=True, sharey=True)
     for axes, (beta, alpha) in zip(grid.flat, product((0, 4), repeat=2), strict=True):
         _draw_columns(axes, optimal_irf(alpha, beta, 0, 2, np.eye(6)))
@@ -40,7 +45,22 @@ def exhibit_2() -> Picture:
 
 
 def response_chart(firm: Firm) -> Chart:
-    """How production and finished stocks answer a sale today, and news of one in three months."""
+    """Chart how production and stocks answer a sale today, and news of one in three months.
+
+    Args:
+        firm: its horizon must be at least 4.
+
+    Returns:
+        A panel for production and one for finished stocks, with the variances as a caption.
+
+    Example:
+        >>> import numpy as np
+        >>> from lib import bray_mendelson as bm
+        >>> from linelot.bray_mendelson import figures
+        >>> firm = bm.Firm(alpha=1, beta=0, phi=0, psi=2, sigma=np.eye(6))
+        >>> print(figures.response_chart(firm).caption)
+        IV = 0.17, PV = 0.35 and PU = 0.29, as multiples of DV.
+    """
     irf, months = firm.irf(), firm.horizon + 3
     notice = {"a sale today": 0, "a sale in month 3": 3}
     made = pd.DataFrame({name: irf[:, j] for name, j in notice.items()}).reindex(range(months))
@@ -66,7 +86,16 @@ def _draw_cells(axes: Axes, matrix: Array, title: str) -> None:
 
 
 def exhibit_6(fit: PanelFit, basis: Basis) -> Picture:
-    """Medians of the estimated matrices, over the units with the longest horizon."""
+    """Draw the typical unit's estimated policy, its optimal policy and its signals' covariances.
+
+    Args:
+        fit: from `lib.bray_mendelson.estimate_panel`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        Six shaded matrices, in per cent, over the units with the longest horizon. Five are medians,
+        and one is the interquartile range of the estimated policy.
+    """
     fits = [each for each in fit.fits.values() if each.horizon == fit.units["horizon"].max()]
     policies = [each.irf for each in fits]
     shown = {
@@ -93,7 +122,16 @@ def exhibit_6(fit: PanelFit, basis: Basis) -> Picture:
 def exhibit_10(
     experiment: pd.DataFrame, title: str = "Exhibit 10. Estimates and the truth"
 ) -> Picture:
-    """Either Monte Carlo, with a column of panels for each length of sample."""
+    """Plot the estimated costs of simulated firms against their true ones.
+
+    Args:
+        experiment: from `lib.bray_mendelson.monte_carlo` or
+            `lib.bray_mendelson.pipeline_monte_carlo`.
+        title: of the figure.
+
+    Returns:
+        A row of panels for alpha and one for beta, with a column for each length of sample.
+    """
     lengths, top = list(experiment.groupby("months")), 4.0
     figure, grid = new_figure(2, len(lengths), height=4.2, sharex=True, sharey=True, squeeze=False)
     for row, (name, symbol) in zip(grid, {"alpha": "α", "beta": "β"}.items(), strict=True):

@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 
 from lib import Basis
-from lib.bray_mendelson import _summaries, published
-from lib.bray_mendelson._panel import PanelFit
-from linelot.bray_mendelson import _comparisons
+from lib.bray_mendelson import published
+from lib.bray_mendelson.panel import PanelFit, characteristics
+from linelot.bray_mendelson import _comparisons, _summaries
 from linelot.display import Table
 
 __all__ = [
@@ -28,7 +28,7 @@ _LABELS |= {f"{name} sd": f"{name} standard deviation" for name in ("sales", "in
 _ERRORS = "Block-bootstrap standard errors are in brackets."
 
 
-def _short(label: str) -> str:
+def _in_symbols(label: str) -> str:
     for name, symbol in _GREEK.items():
         label = label.replace(name, symbol)
     return label
@@ -51,7 +51,7 @@ def _stacked(
     """Our rows above the paper's, each a pair of estimates and standard errors."""
     frame, errors = (
         pd.concat({"ours": mine, "paper": theirs.reindex(columns=mine.columns)})
-        .rename(index=_short, columns=_short)
+        .rename(index=_in_symbols, columns=_in_symbols)
         .rename_axis([None, None])
         for mine, theirs in zip(ours, printed, strict=True)
     )
@@ -62,12 +62,27 @@ def _stacked(
 
 
 def example() -> Table:
+    """Recompute section 6.1's example, in which a firm smooths the bullwhip away.
+
+    Returns:
+        Production variability at each alpha, ours beside the printed one.
+    """
     title = "Section 6.1. Production variability, where that of demand is one"
     table = Table.comparing(_comparisons.example(), title, (Basis.DERIVED, Basis.PRINTED))
     return replace(table, labels=_LABELS)
 
 
 def exhibit_3(panel: pd.DataFrame, basis: Basis) -> Table:
+    """Describe the sample: its size, and the means and standard deviations of sales and stocks.
+
+    Args:
+        panel: as for `lib.bray_mendelson.estimate_panel`. The note takes it to be in millions of
+            dollars, as the chapter's is.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        A row for each of our groups and for all units, above the paper's regions.
+    """
     ours = _summaries.sample_statistics(panel)
     note = "Ours are in millions of dollars, and the paper's in vehicles."
     table = _stacked(
@@ -77,6 +92,16 @@ def exhibit_3(panel: pd.DataFrame, basis: Basis) -> Table:
 
 
 def exhibit_4(fit: PanelFit, basis: Basis) -> Table:
+    """Tabulate the mean and median costs of variable and of unpredictable production.
+
+    Args:
+        fit: from `lib.bray_mendelson.estimate_panel`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        Alpha and beta for each of our groups and for all units, above the paper's regions, with
+        bootstrap standard errors.
+    """
     regions = ["North America", "Asia", "Europe", "All"]
     printed, errors = _printed(4)
     ours, title = fit.bootstrap(_summaries.preferences), "Exhibit 4. Preferences"
@@ -84,29 +109,79 @@ def exhibit_4(fit: PanelFit, basis: Basis) -> Table:
 
 
 def exhibit_5(fit: PanelFit, basis: Basis) -> Table:
+    """Tabulate the share of units at each pair of lead times.
+
+    Args:
+        fit: from `lib.bray_mendelson.estimate_panel`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        A row for each psi and a column for each phi, with margins and bootstrap standard errors;
+        ours above the paper's.
+    """
     title = "Exhibit 5. The share of units at each pair of lead times"
     return _stacked(fit.bootstrap(_summaries.lead_times), _printed(5), title, basis)
 
 
 def exhibit_7(fit: PanelFit, basis: Basis) -> Table:
+    """Tabulate how much smoothing steadies production, and unsettles stocks.
+
+    Args:
+        fit: from `lib.bray_mendelson.estimate_panel`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        Means and medians of PV, PU and IV, as multiples of the variance of demand; ours above the
+        paper's. The rows are those of `lib.bray_mendelson.Firm.smoothing`.
+    """
     title = "Exhibit 7. Variances, as multiples of that of demand"
-    moot = (fit.units["psi"] == 0).mean()
-    note = f"PU counts as zero for the {moot:.0%} of our units that have ψ = 0." if moot else ""
+    share = (fit.units["psi"] == 0).mean()
+    note = f"PU counts as zero for the {share:.0%} of our units that have ψ = 0." if share else ""
     return _stacked(fit.bootstrap(_summaries.smoothing), _printed(7), title, basis, note)
 
 
 def exhibit_8(fit: PanelFit, panel: pd.DataFrame, basis: Basis) -> Table:
-    ours = fit.bootstrap(partial(_summaries.explain, regressors=_summaries.characteristics(panel)))
+    """Regress the units' estimates on their traits, to ask who smooths.
+
+    Args:
+        fit: from `lib.bray_mendelson.estimate_panel`.
+        panel: the data behind `fit`, which give `lib.bray_mendelson.characteristics`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        A row for each estimate and a column for each trait that varies, with bootstrap standard
+        errors; ours above the paper's.
+    """
+    regressors = characteristics(panel)
+    ours = fit.bootstrap(partial(_summaries.cross_section_regressions, regressors=regressors))
     note = "The paper's regressions also hold region, luxury, truck and the number of dealers."
     return _stacked(ours, _printed(8), "Exhibit 8. Who smooths?", basis, note)
 
 
 def exhibit_9(halves: dict[str, PanelFit], basis: Basis) -> Table:
+    """Compare the mean estimates in the two halves of the sample.
+
+    Args:
+        halves: from `lib.bray_mendelson.estimate_halves`.
+        basis: what kind of data ours are, for the label.
+
+    Returns:
+        The rows ``early``, ``late`` and ``change``, for the units that both halves hold, with
+        bootstrap standard errors; ours above the paper's.
+    """
     title = "Exhibit 9. Mean estimates in each half of the sample"
     return _stacked(_summaries.changes(halves), _printed(9), title, basis)
 
 
 def hit_rates(experiment: pd.DataFrame) -> Table:
+    """Tabulate how often the estimator finds the true lead times of simulated firms.
+
+    Args:
+        experiment: from `lib.bray_mendelson.monte_carlo`, at its default lengths.
+
+    Returns:
+        The shares for phi and psi at each length of sample, ours beside Appendix C's.
+    """
     title = "Appendix C. How often the lead times are right"
     bases = Basis.SIMULATED, Basis.PRINTED
     table = Table.comparing(_comparisons.hit_rates(experiment), title, bases)
