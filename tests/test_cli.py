@@ -6,10 +6,10 @@ from unittest.mock import Mock
 import pandas as pd
 import pytest
 
-from lib.blanchard import _estimation
 from linelot import cli
 from linelot._chapters import chapter_exhibits
 from linelot._exhibit import Effort, Exhibit, all_files
+from linelot.blanchard import tables
 from linelot.scorecard import Score
 
 OLD = "chapter,exhibit,status,data,cells,cells_matched,largest_gap,note\n"
@@ -68,8 +68,8 @@ def test_one_missing_side_file_also_spares_the_book(
 
 
 def test_an_exhibit_is_computed_once_for_its_score_and_its_file(no_data, monkeypatch):
-    estimates = Mock(wraps=_estimation.estimate)
-    monkeypatch.setattr(_estimation, "estimate", estimates)
+    estimates = Mock(wraps=tables.estimate)
+    monkeypatch.setattr(tables, "estimate", estimates)
     exhibits = chapter_exhibits("blanchard")
     for exhibit in exhibits.each_exhibit(*exhibits.load_samples(), Effort()):
         if exhibit.scores:

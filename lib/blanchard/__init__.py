@@ -1,32 +1,51 @@
 """Blanchard (1982), "The production and inventory behavior of the American automobile industry".
 
-Read `_model.py` first, which goes from costs to the decision rule. Then `_problems.py` states what
-each estimator fits, and `_likelihood.py` makes the intervals and the test.
+Inventories should let a firm smooth its production, yet the production of cars varies more than
+their sales. The paper explains this with a linear-quadratic model. A division of a car maker pays
+for producing, for changing its production, and for missing a target stock that rises with sales.
+Its optimal rule ties an inventory equation to the process of sales, and those cross-equation
+restrictions identify the costs.
+
+Start with `Costs`, `decision_rule` and `estimate`. The modules, in the order to read them:
+
+- `model`: the costs, the decision rule, and the responses to a shock (compiled in `kernels`).
+- `regressions`: the facts, and what least squares alone can say.
+- `estimation`: the five structural estimators, and their result.
+- `likelihood`: what each estimator maximises.
+- `inference`: intervals by profile likelihood, and the test of the model.
+- `simulation`: artificial divisions, and Monte Carlo experiments.
+- `data`: US autos, since the paper's own series are not public.
 
 Printed numbers are in `published`, and the tables and figures in `linelot.blanchard`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.blanchard._estimation import discount_profile, discount_test, estimate
-from lib.blanchard._facts import (
+from lib.blanchard.data import load_early_sample, load_recent_sample, load_sample
+from lib.blanchard.estimation import Fit, discount_profile, discount_test, estimate
+from lib.blanchard.model import (
+    Costs,
+    DecisionRule,
+    SalesProcess,
+    decision_rule,
+    implied_costs,
+    impulse_response,
+    roots,
+    volatility_map,
+    volatility_ratio,
+)
+from lib.blanchard.regressions import (
     LinearFit,
     basic_statistics,
     costs_from_reduced_form,
     exogeneity_tests,
+    fit_sales_process,
     reduced_form,
     seasonal_components,
+    seasonal_slopes_test,
     stock_adjustment,
     volatility,
 )
-from lib.blanchard._fit import Fit
-from lib.blanchard._model import DecisionRule, decision_rule, implied_costs, roots
-from lib.blanchard._monte_carlo import MonteCarlo, monte_carlo
-from lib.blanchard._parameters import Costs, SalesProcess
-from lib.blanchard._regressions import fit_sales_process
-from lib.blanchard._responses import impulse_response, volatility_map, volatility_ratio
-from lib.blanchard._sample import load_early_sample, load_recent_sample, load_sample
-from lib.blanchard._seasonal_slopes import seasonal_slopes_test
-from lib.blanchard._simulation import simulate
+from lib.blanchard.simulation import MonteCarlo, monte_carlo, simulate
 
 __all__ = [
     "Costs",

@@ -7,8 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from lib import Basis, blanchard
-from lib.blanchard import _problems
-from lib.blanchard._coordinates import Point
+from lib.blanchard.likelihood import RuleParameters, structural_system
 from lib.methods import rational_expectations
 from linelot.blanchard import figures
 from linelot.display import Slider, explore
@@ -25,8 +24,8 @@ def decision_rule():
     s, p = rule.coefficients.iloc[0], -rule.coefficients.iloc[1]
     rows = np.zeros((4, 3, 3))
     rows[:, :2, :2] = PROCESS.coefficients.transpose(0, 2, 1)
-    point = Point(s, p, p * TRUTH.a * TRUTH.b * TRUTH.d, TRUTH.b)
-    model = _problems._joint_model(point, rows.reshape(12, 3))
+    parameters = RuleParameters(s, p, p * TRUTH.a * TRUTH.b * TRUTH.d, TRUTH.b)
+    model = structural_system(parameters, rows.reshape(12, 3))
     impact = rational_expectations.solve(model, 4).impact[2, :2]
     np.testing.assert_allclose(impact, rule.coefficients[["sales", "exports"]], atol=1e-8)
 

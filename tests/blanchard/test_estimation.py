@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 from lib import blanchard
-from lib.blanchard import Costs, SalesProcess, _problems, _regressions
-from lib.blanchard._coordinates import Coordinates, Point
-from lib.methods import rational_expectations
+from lib.blanchard import Costs, SalesProcess, likelihood, regressions
+from lib.blanchard.likelihood import ParameterSpace, RuleParameters
+from lib.messages import NotConverged
+from lib.methods import rational_expectations, regression
 from tests.blanchard.worlds import PROCESS, TRUTH
 
 METHODS = ["two-step", "fiml", "next-month", "unknown-information", "constrained-ml"]
@@ -75,12 +76,13 @@ def test_fiml_maximises_the_likelihood_written_out_in_full(data):
 
 
 def test_constrained_estimate_solves_the_rational_expectations_model(data):
-    start, coordinates = Point(1.2, 0.35, 0.1, 0.98), Coordinates(0.98)
-    end = _problems.Constrained(_regressions.prepare(data)).search(start, coordinates)
-    rows = end.coefficients[0]
-    model = _problems._joint_model(coordinates.point(end.point), rows)
+    start, space = RuleParameters(1.2, 0.35, 0.1, 0.98), ParameterSpace(0.98)
+    objective = likelihood.ConstrainedVAR(regressions.check_data(data))
+    optimum = objective.maximise(start, space)
+    rows = optimum.coefficients[0]
+    model = likelihood.structural_system(space.unpack(optimum.point), rows)
     solution = rational_expectations.solve(model, lags=4)
-    assert_allclose(solution.transition, _regressions.by_lag(rows), atol=1e-6)
+    assert_allclose(solution.transition, regressions.lag_matrices(rows), atol=1e-6)
 
 
 @settings(max_examples=10)
@@ -129,14 +131,13 @@ def test_weak_identification_is_reported(data):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_search_that_is_cut_short_is_not_called_converged(data, method, monkeypatch):
-    from lib.methods import _restricted
-
-    monkeypatch.setattr(_restricted, "leastsq", lambda f, start, *_, **__: (start,))
+    monkeypatch.setattr(regression, "leastsq", lambda f, start, *_, **__: (start,))
     monkeypatch.setattr(
-        _restricted, "minimize", lambda *a, **k: minimize(*a, **k | {"options": {"maxiter": 2}})
+        regression, "minimize", lambda *a, **k: minimize(*a, **k | {"options": {"maxiter": 2}})
     )
     fit = blanchard.estimate(data, method)
     assert not fit.converged
+    assert isinstance(fit.warnings[0], NotConverged)
     assert "NOT CONVERGED" in repr(fit)
 
 

@@ -14,8 +14,8 @@ from scipy.optimize import minimize
 from scipy.stats import binom, chi2
 
 from lib import blanchard
-from lib.blanchard import Costs, SalesProcess, _problems, _regressions
-from lib.blanchard._coordinates import Coordinates, Point
+from lib.blanchard import Costs, SalesProcess, likelihood, regressions
+from lib.blanchard.likelihood import ParameterSpace, RuleParameters
 from lib.methods.inference import jacobian
 from linelot import cli
 from tests.blanchard.worlds import PROCESS, TRUTH, seasonal_firm, with_uneven_noise
@@ -30,20 +30,20 @@ def data():
 
 @given(st.sampled_from("acd"), st.floats(0.01, 50), st.floats(0.5, 1), st.booleans())
 def test_a_parameter_that_is_held_has_its_value(name, value, b, b_is_free):
-    held = Coordinates(None if b_is_free else b, name, value)
-    free = held.free(Point(1.2, 0.3, 0.1, b))
-    assert held.point(free).structural()["abcd".index(name)] == pytest.approx(value)
-    numerical = jacobian(lambda values: np.array(held.point(values)), free)
-    assert_allclose(held.slopes(free), numerical, rtol=1e-4, atol=1e-7)
+    held = ParameterSpace(None if b_is_free else b, name, value)
+    free = held.pack(RuleParameters(1.2, 0.3, 0.1, b))
+    assert held.unpack(free).structural()["abcd".index(name)] == pytest.approx(value)
+    numerical = jacobian(lambda values: np.array(held.unpack(values)), free)
+    assert_allclose(held.jacobian(free), numerical, rtol=1e-4, atol=1e-7)
 
 
 @pytest.mark.parametrize("kind", [{}, {"foresight": True}, {"projected": True}])
 def test_the_compiled_derivatives_are_the_rules(data, kind):
-    forecasts = _regressions.autoregression(_regressions.prepare(data)).coefficients
-    rule = _problems._Rule(Coordinates(None, "c", 2.0), 3, **kind)
+    forecasts = regressions.autoregression(regressions.check_data(data)).coefficients
+    rule = likelihood.CrossEquationRestriction(ParameterSpace(None, "c", 2.0), 3, **kind)
     values = np.append([1.2, 0.1, 0.9], forecasts)
     numerical = jacobian(lambda v: rule(v[:3], v[3:].reshape(12, 3)), values)
-    assert_allclose(rule.slopes(values[:3], forecasts), numerical, atol=1e-6)
+    assert_allclose(rule.jacobian(values[:3], forecasts), numerical, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", "acd")
@@ -76,12 +76,14 @@ def test_the_ends_are_where_the_likelihood_written_in_full_has_fallen_enough(dat
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("method", "months", "draws"),
-    [("two-step", 60, 120), ("next-month", 168, 60), ("unknown-information", 168, 40)],
+    ("method", "months"), [("two-step", 60), ("next-month", 168), ("unknown-information", 168)]
 )
-def test_the_profile_covers_and_the_test_has_its_size(method, months, draws):
-    """The bounds are those that a true rate of 5% would exceed once in a thousand tries."""
-    missed, rejected = [], []
+def test_the_profile_covers_and_the_test_has_its_size(method, months):
+    """The bounds are those that a true rate of 5% would exceed once in a thousand tries.
+
+    With 120 draws that is 14 misses, or a coverage of 88.3%.
+    """
+    draws, missed, rejected = 120, [], []
     for seed in range(draws):
         sample = blanchard.simulate(TRUTH, PROCESS, months, foresight="next" in method, seed=seed)
         fit = blanchard.estimate(sample, method)
@@ -168,8 +170,8 @@ def test_bad_requests_are_named(data):
 
 
 def test_a_regressions_intervals_are_those_of_statsmodels(data):
-    frame = _regressions.prepare(data)
-    regressors = _regressions.rule_regressors(frame)
+    frame = regressions.check_data(data)
+    regressors = regressions.rule_regressors(frame)
     regressors[list(range(12))] = np.eye(12)[frame.index.month - 1]
     peer = sm.OLS(frame["inventory"], regressors, missing="drop").fit(use_t=False)
     assert_allclose(blanchard.reduced_form(data).conf_int(0.9)[:10], peer.conf_int(0.1)[:10])

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 from lib import NoSolutionError, blanchard
 from lib.blanchard import Costs, SalesProcess
-from lib.blanchard._kernels import discounted_forecasts
-from lib.blanchard._model import euler_blocks
+from lib.blanchard.kernels import discounted_forecasts
+from lib.blanchard.model import euler_blocks
 from tests.blanchard.worlds import PROCESS, TRUTH, any_costs, best_plan, planner
 
 REPEATED = Costs(3, 0.98, np.sqrt(4 * 0.98 * 0.1), 0.1)
@@ -86,16 +86,16 @@ def test_map_has_a_row_for_each_target_and_a_column_for_each_persistence():
 
 
 @njit
-def compiled_forecasts(weights, step, first, second):
-    return discounted_forecasts(weights, step, first, second)
+def compiled_forecasts(weights, companion, first, second):
+    return discounted_forecasts(weights, companion, first, second)
 
 
 @given(st.integers(0, 1000), st.integers(1, 12))
 def test_kernel_agrees_with_its_numpy_twin(seed, n):
     rng = np.random.default_rng(seed)
-    weights, step = rng.normal(size=n), rng.normal(size=(n, n)) * (rng.random((n, n)) < 0.6)
-    twin = weights @ np.linalg.inv(np.eye(n) - 1.1 * step + 0.3 * step @ step)
-    assert_allclose(compiled_forecasts(weights, step, 1.1, 0.3), twin, rtol=1e-7, atol=1e-9)
+    weights, companion = rng.normal(size=n), rng.normal(size=(n, n)) * (rng.random((n, n)) < 0.6)
+    twin = weights @ np.linalg.inv(np.eye(n) - 1.1 * companion + 0.3 * companion @ companion)
+    assert_allclose(compiled_forecasts(weights, companion, 1.1, 0.3), twin, rtol=1e-7, atol=1e-9)
 
 
 @pytest.mark.parametrize(

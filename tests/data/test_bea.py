@@ -65,7 +65,7 @@ def test_our_seasonal_adjustment_continues_the_official_one(real_sample, monkeyp
     """With the last year of the official series hidden, ours should come near it."""
     official = fred_autos()
     shorter = official.assign(sales=official["sales"].loc[:"2018"])
-    monkeypatch.setattr("lib.blanchard._sample.fred_autos", lambda: shorter)
+    monkeypatch.setattr("lib.blanchard.data.fred_autos", lambda: shorter)
     ours = blanchard.load_recent_sample().frame.loc["2019", "sales"]
 
     def error(series):

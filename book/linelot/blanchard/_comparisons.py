@@ -12,9 +12,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from lib._arrays import Array
-from lib.blanchard import published
-from lib.blanchard._model import implied_costs
-from lib.blanchard._responses import impulse_response
+from lib.blanchard import implied_costs, impulse_response, published
 from linelot.scorecard import Comparison
 
 _DISCOUNTS = {"(b=1)": 1.0, "(b=.98)": 0.98}
@@ -25,8 +23,8 @@ def _compare(ours: pd.DataFrame, printed: pd.DataFrame, decimals: int) -> Compar
     return Comparison(ours, printed, decimals, tolerance=1.5 / 10**decimals)
 
 
-def _row_of_table_5(root_sum: float, root_product: float, spread: Array | None) -> pd.DataFrame:
-    parts = [implied_costs(root_sum, root_product, b, spread) for b in _DISCOUNTS.values()]
+def _row_of_table_5(root_sum: float, root_product: float, covariance: Array | None) -> pd.DataFrame:
+    parts = [implied_costs(root_sum, root_product, b, covariance) for b in _DISCOUNTS.values()]
     return pd.concat(parts).set_axis(_COSTS)
 
 
@@ -51,8 +49,8 @@ def t_statistics() -> tuple[pd.DataFrame, pd.DataFrame]:
     for division, t in reduced.iterrows():
         s, p = printed.loc[division, ["root sum", "root product"]]
         var_s, var_p = (s / t["inventory(-1) t"]) ** 2, (p / t["inventory(-2) t"]) ** 2
-        both = (var_s + var_p - ((1 - s + p) / t["beta t"]) ** 2) / 2
-        row = _row_of_table_5(s, p, np.array([[var_s, both], [both, var_p]]))
+        cov_sp = (var_s + var_p - ((1 - s + p) / t["beta t"]) ** 2) / 2
+        row = _row_of_table_5(s, p, np.array([[var_s, cov_sp], [cov_sp, var_p]]))
         ours[division] = row["estimate"] / row["std. error"]
     theirs = printed.loc[reduced.index, [f"{name} t" for name in _COSTS]]
     return pd.DataFrame(ours).T, theirs.set_axis(_COSTS, axis=1)

@@ -5,18 +5,22 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-from scipy.signal import detrend
 
 from lib import Basis
-from lib.blanchard import published
-from lib.blanchard._estimation import Fits, discount_test, estimate
-from lib.blanchard._fit import Fit
-from lib.blanchard._monte_carlo import MonteCarlo, monte_carlo
-from lib.blanchard._regressions import fit_sales_process
-from lib.blanchard._sample import load_sample
+from lib.blanchard import (
+    Fit,
+    MonteCarlo,
+    discount_test,
+    estimate,
+    fit_sales_process,
+    load_sample,
+    monte_carlo,
+    published,
+)
 from lib.data import Sample
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores, comparison_of, score_of
 from linelot.blanchard import _comparisons, figures, tables
+from linelot.blanchard.tables import Fits
 from linelot.display import Picture, Table
 from linelot.scorecard import Score
 
@@ -27,22 +31,46 @@ _DRAWS = 50
 
 
 def load_samples() -> tuple[Sample]:
+    """Load the data that the chapter's exhibits stand on.
+
+    Returns:
+        The one argument of `scores` and `outputs`, in a tuple. It is the US autos, or a simulated
+        stand-in if those cannot be had.
+    """
     return (load_sample(),)
 
 
 def scores(sample: Sample) -> list[Score]:
-    """A verdict on Figure 1 and on each of Tables 1 to 13."""
+    """Judge Figure 1 and each of Tables 1 to 13 against the paper.
+
+    Args:
+        sample: from `load_samples`.
+
+    Returns:
+        A row of the scorecard for each, in the paper's order. Only Tables 5, 11 and 12 are compared
+        cell by cell, since the other tables need data that are not public.
+    """
     return all_scores(each_exhibit(sample, Effort(shown=False)))
 
 
 def outputs(
     sample: Sample, *, full: bool = False, progress: bool = False
 ) -> dict[str, Table | Picture]:
-    """Every table and figure, by file name. `full` gives the Monte Carlo 1,000 draws, not 50."""
+    """Make every table and figure of the chapter, with those that go beyond the paper.
+
+    Args:
+        sample: from `load_samples`.
+        full: whether the Monte Carlo has 1,000 draws, on every core, or only 50.
+        progress: whether to show a progress bar for those draws.
+
+    Returns:
+        Each by the name of its file, such as ``table_7b``.
+    """
     return all_files(each_exhibit(sample, Effort(full=full, progress=progress)))
 
 
 def each_exhibit(sample: Sample, effort: Effort) -> Iterator[Exhibit]:
+    """The exhibits in the paper's order. They share their fits, so each is estimated once."""
     fits = Fits(sample.frame)
     redrawn = "Redrawn from the description in section I; the scan lacks the figure."
     yield Exhibit(
@@ -115,6 +143,8 @@ def _table_5() -> Exhibit:
 
 
 def _estimates(sample: Sample, fits: Fits) -> Iterator[Exhibit]:
+    from scipy.signal import detrend
+
     def exhibit(number: int, note: str, *shown: str) -> Exhibit:
         files = {name: partial(getattr(tables, name), sample, _fits=fits) for name in shown}
         return Exhibit(_analogue(number, sample, note), files)

@@ -7,11 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lib import Basis
-from lib.blanchard import _facts, published
-from lib.blanchard._monte_carlo import MonteCarlo
-from lib.blanchard._parameters import Costs
-from lib.blanchard._regressions import demand, prepare, production
-from lib.blanchard._responses import impulse_response, volatility_map, volatility_ratio
+from lib.blanchard import (
+    Costs,
+    MonteCarlo,
+    impulse_response,
+    published,
+    seasonal_components,
+    volatility,
+    volatility_map,
+    volatility_ratio,
+)
+from lib.blanchard.regressions import check_data, demand, production
 from lib.data import Sample
 from linelot.display import COLOURS, Chart, Panel, Picture, new_figure
 
@@ -47,7 +53,11 @@ def _flow_chart(
 
 
 def organisation() -> Picture:
-    """Figure 1, redrawn from the description in section I."""
+    """Draw how cars move from a division's plants to its buyers, and how the model simplifies it.
+
+    Returns:
+        Figure 1, as two flow charts. It is redrawn from the description in section I.
+    """
     figure, (actual, assumed) = new_figure(2, height=4.6, height_ratios=[3, 2])
     plants = {"US\nplants": (0.08, 0.75), "Canadian\nplants": (0.08, 0.25)}
     outlets = {"US dealers": (0.5, 0.85), "Canadian dealers": (0.5, 0.5), "Exports": (0.5, 0.15)}
@@ -65,8 +75,15 @@ def organisation() -> Picture:
 
 
 def history(sample: Sample) -> Picture:
-    """Production, total sales and inventory, month by month."""
-    frame = prepare(sample.frame)
+    """Plot production, total sales and inventory, month by month.
+
+    Args:
+        sample: from `lib.blanchard.load_sample`.
+
+    Returns:
+        A picture with the two flows above and the stock below, in thousands of cars.
+    """
+    frame = check_data(sample.frame)
     years = frame.index.year + (frame.index.month - 0.5) / 12
     figure, (flows, stock) = new_figure(2, height=4.8, sharex=True, height_ratios=[3, 2])
     flows.plot(years, production(frame), color=_RED, linewidth=1, label="production")
@@ -79,9 +96,16 @@ def history(sample: Sample) -> Picture:
 
 
 def volatility_ratios(sample: Sample) -> Picture:
-    """The raw ratios of Table 2, with ours."""
+    """Plot the standard deviation of production over that of sales, as in Table 2.
+
+    Args:
+        sample: from `lib.blanchard.load_sample`.
+
+    Returns:
+        A picture with a bar for each printed division, and one for our sample. Bars start at 1.
+    """
     ratios = published.table(2)["raw ratio"].sort_values()
-    ours = _facts.volatility(sample.frame).loc["raw", "ratio"]
+    ours = volatility(sample.frame).loc["raw", "ratio"]
     name = "Simulated" if sample.basis == Basis.SIMULATED else "US autos, since 1993"
     figure, axes = new_figure(height=3.7)
     for names, values, colour in [([name], [ours], _RED), (ratios.index, ratios, _BLUE)]:
@@ -97,10 +121,18 @@ def volatility_ratios(sample: Sample) -> Picture:
 
 
 def seasons(sample: Sample) -> Picture:
-    """The seasonal patterns of Table 4, each relative to its own mean."""
+    """Plot the seasonal patterns of production and of total sales, as in Table 4.
+
+    Args:
+        sample: from `lib.blanchard.load_sample`.
+
+    Returns:
+        A picture with a panel for Chevrolet as printed, and one for our sample. Each series is in
+        per cent of its own average month.
+    """
     printed = published.table(4).filter(like="Chevrolet").set_axis(["production", "sales"], axis=1)
     name = "Simulated" if sample.basis == Basis.SIMULATED else "US autos, since 1993"
-    patterns = {"Chevrolet, 1966–79": printed, name: _facts.seasonal_components(sample.frame)}
+    patterns = {"Chevrolet, 1966–79": printed, name: seasonal_components(sample.frame)}
     figure, panels = new_figure(1, 2, sharey=True)
     for axes, (title, pattern) in zip(panels, patterns.items(), strict=True):
         relative = 100 * pattern / pattern.mean()
@@ -114,7 +146,17 @@ def seasons(sample: Sample) -> Picture:
 
 
 def response_chart(costs: Costs, rho: float, periods: int = 16) -> Chart:
-    """`impulse_response` as a chart for `linelot.display.explore`."""
+    """Chart the response to one surprise sale, for the sliders of `linelot.display.explore`.
+
+    Args:
+        costs: what the division minimises.
+        rho: the monthly persistence of sales, strictly between -1 and 1.
+        periods: how many months to show.
+
+    Returns:
+        A panel for sales and production, and one for inventory. The caption says whether
+        inventories stabilise production.
+    """
     path = impulse_response(costs, rho, periods)
     ratio = volatility_ratio(costs, rho)
     verdict = "destabilise" if ratio > 1 else "stabilise"
@@ -132,7 +174,15 @@ def response_chart(costs: Costs, rho: float, periods: int = 16) -> Chart:
 
 
 def stability_map(costs: Costs) -> Figure:
-    """Where inventories stabilise production, by target ratio and persistence, at these c, d, k."""
+    """Map where inventories stabilise production, by target ratio and persistence of sales.
+
+    Args:
+        costs: gives b, c, d and k. Its own a is not used.
+
+    Returns:
+        Contours of `lib.blanchard.volatility_ratio`, for a from 0 to 8 months and rho from 0 to
+        0.99. A black line marks a ratio of 1.
+    """
     ratios = volatility_map(costs, np.linspace(0, 8, 41), np.linspace(0, 0.99, 67))
     levels = [0, 0.25, 0.5, 0.75, 1, 1.1, 1.25, 1.5, 2]
     margins = {"left": 0.1, "right": 0.99, "bottom": 0.14, "top": 0.96}
@@ -150,7 +200,14 @@ def stability_map(costs: Costs) -> Figure:
 
 
 def sampling_spread(experiment: MonteCarlo) -> Picture:
-    """The middle 80% of each estimator's estimates of a, c and d, around the truth."""
+    """Plot the middle 80% of each estimator's estimates, around the truth.
+
+    Args:
+        experiment: from `lib.blanchard.monte_carlo`.
+
+    Returns:
+        A picture with a panel for each of a, c and d, and in it a bar for each estimator.
+    """
     recovery = experiment.recovery()
     figure, panels = new_figure(1, 3, height=3.0, sharey=True)
     units = {"a": "a, in months", "c": "c ÷ k", "d": "d ÷ k"}

@@ -6,13 +6,30 @@ A cell that cannot be read is left empty. Each file opens with notes on its tran
 import pandas as pd
 
 from lib._published import read
-from lib.blanchard._parameters import Costs
+from lib.blanchard.model import Costs
 
 __all__ = ["cases", "representative_division", "table"]
 
 
 def table(number: int | str) -> pd.DataFrame:
-    """A printed table: 1 to 13, with Tables 6 and 7 in parts, such as ``"7b"``."""
+    """Read one of the paper's tables, as printed.
+
+    Args:
+        number: 1 to 13. Tables 6 and 7 come in parts: ``"6a"``, ``"6b"``, ``"7a"`` and ``"7b"``.
+
+    Returns:
+        A row for each division, except in Table 4 (calendar months), Table 8 (parameters), and
+        Tables 11 and 12 (months after a shock). A column whose name ends in ``t``, as ``a t``
+        does, holds t statistics. A cell that is not printed, or cannot be read, is NaN.
+
+    Raises:
+        ValueError: if there is no such table.
+
+    Example:
+        >>> from lib.blanchard import published
+        >>> published.table("7b").loc["Chevrolet", ["a", "c", "d"]].to_dict()
+        {'a': 2.84, 'c': 0.29, 'd': 0.4}
+    """
     try:
         return read(__name__, f"table_{number}")
     except FileNotFoundError:
@@ -22,7 +39,14 @@ def table(number: int | str) -> pd.DataFrame:
 
 
 def cases(number: int) -> dict[str, tuple[Costs, float]]:
-    """The costs and the persistence of sales behind each case of Table 11 or 12."""
+    """Look up the parameters that the paper states for its printed impulse responses.
+
+    Args:
+        number: the table, 11 (by kind of cost) or 12 (by the persistence of sales).
+
+    Returns:
+        By the name of each case, its costs and its `rho`, as `impulse_response` takes them.
+    """
     if number not in (11, 12):
         raise ValueError(f"Only Tables 11 and 12 have cases, not Table {number}.")
     rows = read(__name__, "cases")
@@ -33,5 +57,14 @@ def cases(number: int) -> dict[str, tuple[Costs, float]]:
 
 
 def representative_division() -> Costs:
-    """The costs that section VI takes as typical."""
+    """Look up the costs that the paper takes as typical of a division, in section VI.
+
+    Returns:
+        Costs with k = 1, from the case of Table 11 that has both c and k.
+
+    Example:
+        >>> from lib.blanchard import published
+        >>> published.representative_division()
+        Costs(a=3.0, b=0.98, c=1.0, d=0.1, k=1.0)
+    """
     return cases(11)["both"][0]

@@ -1,13 +1,20 @@
-"""The chapter's data: the BEA's US autos, or a simulated stand-in when those cannot be had."""
+"""The chapter's data: the BEA's US autos, or a simulated stand-in when those cannot be had.
+
+Blanchard's own series, from Ward's Automotive Reports, are not public. `load_sample` gives what the
+book estimates on. The other two loaders reach earlier and later, with fewer series. Each downloads
+its files if they are not yet on disk, and the `basis` of its result says whether the data are real.
+"""
 
 import numpy as np
 import pandas as pd
 
 from lib._basis import Basis
 from lib.blanchard import published
-from lib.blanchard._parameters import SalesProcess
-from lib.blanchard._simulation import simulate
+from lib.blanchard.model import SalesProcess
+from lib.blanchard.simulation import simulate
 from lib.data import DataUnavailableError, Sample, bea_auto_sales, bea_autos, fred_autos
+
+__all__ = ["load_early_sample", "load_recent_sample", "load_sample"]
 
 _SUPPLY = ["us_production", "canadian_imports", "mexican_imports"]
 _STAND_IN = "one division simulated from Blanchard's model, at his typical costs."
@@ -15,10 +22,16 @@ _SOURCE = "Source: US Bureau of Economic Analysis."
 
 
 def load_sample() -> Sample:
-    """Monthly ``sales``, ``exports``, ``inventory`` and ``reported_production``, in thousands.
+    """Load monthly US sales, exports and stocks of autos, from January 1993 to March 2018.
 
-    The estimators derive production from the first three. The last is the BEA's own count of
-    North American supply, against which that can be checked.
+    These are the Bureau of Economic Analysis's series for the whole industry, not the paper's
+    divisions. If they cannot be had, one simulated division stands in, and is labelled so.
+
+    Returns:
+        A sample whose `frame` is ready for `estimate`. It has ``sales``, ``exports``,
+        ``inventory`` and ``reported_production``, in thousands, not seasonally adjusted. The
+        estimators derive production from the first three. The last is the BEA's own count of
+        North American supply, against which that can be checked.
     """
     try:
         autos = bea_autos()
@@ -33,7 +46,15 @@ def load_sample() -> Sample:
 
 
 def load_early_sample() -> Sample:
-    """Monthly ``sales`` in Blanchard's own years, but for the first. No stocks go with them."""
+    """Load monthly US sales of autos from 1967 to 1979, which are the paper's years but the first.
+
+    No stocks go with them, so they suit `fit_sales_process` but not `estimate`. If they cannot be
+    had, simulated sales stand in, and are labelled so.
+
+    Returns:
+        A sample whose `frame` has ``sales`` of cars built in North America, in thousands, not
+        seasonally adjusted.
+    """
     try:
         frame = bea_auto_sales().loc[:"1979"].to_frame()
     except DataUnavailableError as error:
@@ -47,10 +68,14 @@ def load_early_sample() -> Sample:
 
 
 def load_recent_sample() -> Sample:
-    """Monthly ``sales``, ``inventory`` and ``us_production`` to 2025, seasonally adjusted.
+    """Load seasonally adjusted US sales, stocks and production of autos, monthly to 2025.
 
     The adjusted sales end in November 2023. Later ones are the unadjusted sales, times the same
     calendar month's mean ratio of adjusted to unadjusted sales over the last five years of both.
+    If the series cannot be had, one simulated division stands in, and is labelled so.
+
+    Returns:
+        A sample whose `frame` has ``sales``, ``inventory`` and ``us_production``, in thousands.
     """
     columns = ["sales", "inventory", "us_production"]
     try:
