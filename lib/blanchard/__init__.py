@@ -20,63 +20,19 @@ Printed numbers are in `published`, and the tables and figures in `linelot.blanc
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.blanchard.data import load_early_sample, load_recent_sample, load_sample
-from lib.blanchard.estimation import Fit, discount_profile, discount_test, estimate
-from lib.blanchard.model import (
-    Costs,
-    DecisionRule,
-    SalesProcess,
-    decision_rule,
-    implied_costs,
-    impulse_response,
-    roots,
-    volatility_map,
-    volatility_ratio,
-)
-from lib.blanchard.regressions import (
-    LinearFit,
-    basic_statistics,
-    costs_from_reduced_form,
-    exogeneity_tests,
-    fit_sales_process,
-    reduced_form,
-    seasonal_components,
-    seasonal_slopes_test,
-    stock_adjustment,
-    volatility,
-)
-from lib.blanchard.simulation import MonteCarlo, monte_carlo, simulate
+from lib.blanchard import data, estimation, model, regressions, simulation
+from lib.blanchard.data import *
+from lib.blanchard.estimation import *
+from lib.blanchard.model import *
+from lib.blanchard.regressions import *
+from lib.blanchard.simulation import *
 
 __all__ = [
-    "Costs",
-    "DecisionRule",
-    "Fit",
-    "LinearFit",
-    "MonteCarlo",
-    "SalesProcess",
-    "basic_statistics",
-    "costs_from_reduced_form",
-    "decision_rule",
-    "discount_profile",
-    "discount_test",
-    "estimate",
-    "exogeneity_tests",
-    "fit_sales_process",
-    "implied_costs",
-    "impulse_response",
-    "load_early_sample",
-    "load_recent_sample",
-    "load_sample",
-    "monte_carlo",
-    "reduced_form",
-    "roots",
-    "seasonal_components",
-    "seasonal_slopes_test",
-    "simulate",
-    "stock_adjustment",
-    "volatility",
-    "volatility_map",
-    "volatility_ratio",
+    *model.__all__,
+    *regressions.__all__,
+    *estimation.__all__,
+    *simulation.__all__,
+    *data.__all__,
 ]
 
 load_submodules_on_demand(__name__)

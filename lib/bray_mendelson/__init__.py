@@ -21,54 +21,23 @@ Printed numbers are in `published`, and the tables and figures in `linelot.bray_
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.bray_mendelson.data import load_autos, load_brazil, load_sample
-from lib.bray_mendelson.estimation import Fit, estimate, estimate_from_signals
-from lib.bray_mendelson.forecasts import Indicators, Signals, extract_signals
-from lib.bray_mendelson.inference import Placebo
-from lib.bray_mendelson.model import Firm, fading_news, frontier, optimal_irf, supplier_irf
-from lib.bray_mendelson.panel import (
-    PanelFit,
-    characteristics,
-    estimate_halves,
-    estimate_panel,
-    peer_indicators,
-)
-from lib.bray_mendelson.simulation import (
-    monte_carlo,
-    pipeline_monte_carlo,
-    random_firm,
-    recovery,
-    revealing_indicators,
-    simulate,
-)
+from lib.bray_mendelson import data, estimation, forecasts, inference, model, panel, simulation
+from lib.bray_mendelson.data import *
+from lib.bray_mendelson.estimation import *
+from lib.bray_mendelson.forecasts import *
+from lib.bray_mendelson.inference import *
+from lib.bray_mendelson.model import *
+from lib.bray_mendelson.panel import *
+from lib.bray_mendelson.simulation import *
 
 __all__ = [
-    "Firm",
-    "Fit",
-    "Indicators",
-    "PanelFit",
-    "Placebo",
-    "Signals",
-    "characteristics",
-    "estimate",
-    "estimate_from_signals",
-    "estimate_halves",
-    "estimate_panel",
-    "extract_signals",
-    "fading_news",
-    "frontier",
-    "load_autos",
-    "load_brazil",
-    "load_sample",
-    "monte_carlo",
-    "optimal_irf",
-    "peer_indicators",
-    "pipeline_monte_carlo",
-    "random_firm",
-    "recovery",
-    "revealing_indicators",
-    "simulate",
-    "supplier_irf",
+    *model.__all__,
+    *forecasts.__all__,
+    *estimation.__all__,
+    *inference.__all__,
+    *panel.__all__,
+    *simulation.__all__,
+    *data.__all__,
 ]
 
 load_submodules_on_demand(__name__)

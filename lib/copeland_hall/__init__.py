@@ -20,68 +20,23 @@ Printed numbers are in `published`, and the tables and figures in `linelot.copel
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.copeland_hall.data import autumn_2001, load_sample, simulate_panel
-from lib.copeland_hall.demand import (
-    calibrated,
-    demand_curves,
-    elasticities_by_age,
-    estimate_demand,
-    trends,
-)
-from lib.copeland_hall.estimation import ESTIMATED, estimate, moments, simulated_moments
-from lib.copeland_hall.experiments import refitted, stored_estimates
-from lib.copeland_hall.model import (
-    HOLIDAYS,
-    Demand,
-    Parameters,
-    Solution,
-    efficient_scale,
-    labour_cost,
-    schedules,
-    solve,
-)
-from lib.copeland_hall.responses import cumulative_responses, impulse_response, response_table
-from lib.copeland_hall.simulation import (
-    GridWarning,
-    baseline,
-    monthly,
-    operating_statistics,
-    shutdown_probit,
-    simulate,
-)
+from lib.copeland_hall import data, demand, estimation, experiments, model, responses, simulation
+from lib.copeland_hall.data import *
+from lib.copeland_hall.demand import *
+from lib.copeland_hall.estimation import *
+from lib.copeland_hall.experiments import *
+from lib.copeland_hall.model import *
+from lib.copeland_hall.responses import *
+from lib.copeland_hall.simulation import *
 
 __all__ = [
-    "ESTIMATED",
-    "HOLIDAYS",
-    "Demand",
-    "GridWarning",
-    "Parameters",
-    "Solution",
-    "autumn_2001",
-    "baseline",
-    "calibrated",
-    "cumulative_responses",
-    "demand_curves",
-    "efficient_scale",
-    "elasticities_by_age",
-    "estimate",
-    "estimate_demand",
-    "impulse_response",
-    "labour_cost",
-    "load_sample",
-    "moments",
-    "monthly",
-    "operating_statistics",
-    "refitted",
-    "response_table",
-    "schedules",
-    "shutdown_probit",
-    "simulate",
-    "simulate_panel",
-    "simulated_moments",
-    "solve",
-    "stored_estimates",
-    "trends",
+    *model.__all__,
+    *demand.__all__,
+    *simulation.__all__,
+    *responses.__all__,
+    *estimation.__all__,
+    *experiments.__all__,
+    *data.__all__,
 ]
 
 load_submodules_on_demand(__name__)

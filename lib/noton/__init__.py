@@ -14,52 +14,10 @@ tables and figures in `linelot.noton`. The second essay is in `lib.noton.supply`
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.noton.data import (
-    BY_COUNTRY,
-    CHARACTERISTICS,
-    COUNTRIES,
-    FIXED_EFFECTS,
-    NATIONALITIES,
-    POOLED,
-    build_products,
-    load_sample,
-    market_shares,
-    mean_characteristics,
-    model_counts,
-    origin_shares,
-)
-from lib.noton.demand import (
-    INSTRUMENTS,
-    build_instruments,
-    elasticities_by_nationality,
-    estimate_demand,
-    home_bias_value,
-    mean_elasticities,
-    printed_demand,
-    shares_with_home_bias,
-)
+from lib.noton import data, demand
+from lib.noton.data import *
+from lib.noton.demand import *
 
-__all__ = [
-    "BY_COUNTRY",
-    "CHARACTERISTICS",
-    "COUNTRIES",
-    "FIXED_EFFECTS",
-    "INSTRUMENTS",
-    "NATIONALITIES",
-    "POOLED",
-    "build_instruments",
-    "build_products",
-    "elasticities_by_nationality",
-    "estimate_demand",
-    "home_bias_value",
-    "load_sample",
-    "market_shares",
-    "mean_characteristics",
-    "mean_elasticities",
-    "model_counts",
-    "origin_shares",
-    "printed_demand",
-    "shares_with_home_bias",
-]
+__all__ = [*data.__all__, *demand.__all__]
 
 load_submodules_on_demand(__name__)

@@ -15,42 +15,21 @@ Printed numbers are in `published`, and the tables and figures in `linelot.tsouk
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.tsoukalas.data import (
-    load_sample,
-    load_stock_changes,
-    recession_shares,
-    sector_variances,
-    stage_shares,
-    stationarity_tests,
-)
-from lib.tsoukalas.estimation import Fit, GmmFit, estimate, estimate_gmm
-from lib.tsoukalas.inference import BootstrapTest
-from lib.tsoukalas.likelihood import Autoregression, fit_processes
-from lib.tsoukalas.model import Costs, impulse_response, section_5, solve, system, variables
-from lib.tsoukalas.simulation import monte_carlo, simulate
+from lib.tsoukalas import data, estimation, inference, likelihood, model, simulation
+from lib.tsoukalas.data import *
+from lib.tsoukalas.estimation import *
+from lib.tsoukalas.inference import *
+from lib.tsoukalas.likelihood import *
+from lib.tsoukalas.model import *
+from lib.tsoukalas.simulation import *
 
 __all__ = [
-    "Autoregression",
-    "BootstrapTest",
-    "Costs",
-    "Fit",
-    "GmmFit",
-    "estimate",
-    "estimate_gmm",
-    "fit_processes",
-    "impulse_response",
-    "load_sample",
-    "load_stock_changes",
-    "monte_carlo",
-    "recession_shares",
-    "section_5",
-    "sector_variances",
-    "simulate",
-    "solve",
-    "stage_shares",
-    "stationarity_tests",
-    "system",
-    "variables",
+    *model.__all__,
+    *likelihood.__all__,
+    *estimation.__all__,
+    *inference.__all__,
+    *simulation.__all__,
+    *data.__all__,
 ]
 
 load_submodules_on_demand(__name__)

@@ -21,68 +21,12 @@ loops are in `kernels`. Printed numbers are in `lib.noton.published`, and the ta
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.noton.supply.data import (
-    CURRENCIES,
-    PRODUCERS,
-    Economy,
-    add_producers,
-    load_sample,
-    newcomers,
-)
-from lib.noton.supply.estimation import (
-    KINDS,
-    CostEstimates,
-    Simulation,
-    estimate_costs,
-    simulate_values,
-)
-from lib.noton.supply.inaction import (
-    Band,
-    Exporter,
-    InactionBand,
-    estimate_exporter,
-    inaction_band,
-    observed_band,
-)
-from lib.noton.supply.policy import (
-    Game,
-    RateProcess,
-    Rules,
-    Transitions,
-    first_stage,
-    fit_rates,
-    fit_rules,
-    fit_transitions,
-    responses,
-)
+from lib.noton.supply import data, estimation, inaction, policy
+from lib.noton.supply.data import *
+from lib.noton.supply.estimation import *
+from lib.noton.supply.inaction import *
+from lib.noton.supply.policy import *
 
-__all__ = [
-    "CURRENCIES",
-    "KINDS",
-    "PRODUCERS",
-    "Band",
-    "CostEstimates",
-    "Economy",
-    "Exporter",
-    "Game",
-    "InactionBand",
-    "RateProcess",
-    "Rules",
-    "Simulation",
-    "Transitions",
-    "add_producers",
-    "estimate_costs",
-    "estimate_exporter",
-    "first_stage",
-    "fit_rates",
-    "fit_rules",
-    "fit_transitions",
-    "inaction_band",
-    "load_sample",
-    "newcomers",
-    "observed_band",
-    "responses",
-    "simulate_values",
-]
+__all__ = [*data.__all__, *policy.__all__, *estimation.__all__, *inaction.__all__]
 
 load_submodules_on_demand(__name__)
