@@ -77,7 +77,7 @@ scorecard: install
 
 # Copeland and Hall's long estimations, which the book reads from a file.
 estimates: install
-	NUMBA_NUM_THREADS=1 $(BIN)/python -c "from lib.copeland_hall.experiments import rewrite; rewrite()"
+	NUMBA_NUM_THREADS=1 $(BIN)/python -c "from linelot.copeland_hall._searches import rewrite; rewrite()"
 
 # Keeps the pins that still fit. UPGRADE=--upgrade takes the newest.
 pins: install

@@ -14,20 +14,20 @@ The modules, in the order to read them:
 - `model`: the parameters, the contract and the Bellman equation, whose loops are in `kernels`.
 - `demand`: the weekly demand curves.
 - `simulation` and `responses`: model years, and what a fall in demand does to them.
-- `data`, `estimation` and `experiments`: panels, the estimator, and its stored results.
+- `data`, `estimation` and `stored`: panels, the estimator, and its stored results.
 
 Printed numbers are in `published`, and the tables and figures in `linelot.copeland_hall`.
 """
 
 from lib._moved import load_submodules_on_demand
-from lib.copeland_hall import data, demand, estimation, experiments, model, responses, simulation
+from lib.copeland_hall import data, demand, estimation, model, responses, simulation, stored
 from lib.copeland_hall.data import *
 from lib.copeland_hall.demand import *
 from lib.copeland_hall.estimation import *
-from lib.copeland_hall.experiments import *
 from lib.copeland_hall.model import *
 from lib.copeland_hall.responses import *
 from lib.copeland_hall.simulation import *
+from lib.copeland_hall.stored import *
 
 __all__ = [
     *model.__all__,
@@ -35,7 +35,7 @@ __all__ = [
     *simulation.__all__,
     *responses.__all__,
     *estimation.__all__,
-    *experiments.__all__,
+    *stored.__all__,
     *data.__all__,
 ]
 

@@ -10,10 +10,9 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from lib import copeland_hall as ch
-from lib.copeland_hall import experiments
 from lib.messages import AtBound, NotConverged, WeakIdentification
 from lib.methods.indirect_inference import AtEdge, Unidentified
-from linelot.copeland_hall import exhibits, tables
+from linelot.copeland_hall import _searches, exhibits, tables
 
 TRUTH = ch.Parameters()
 PANEL = ch.simulate_panel(ch.solve(TRUTH, ch.demand_curves()))
@@ -68,7 +67,7 @@ def test_the_estimates_on_the_literal_curves_are_current():
 def test_the_estimates_on_the_calibrated_plant_are_current():
     """Every experiment, and the first four of the forty panels. If not, run `make estimates`."""
     for case, row in ch.stored_estimates(calibrated=True).head(13).iterrows():
-        assert_current(row, **experiments.search_arguments(*case))
+        assert_current(row, **_searches.search_arguments(*case))
 
 
 def test_intervals_cover_in_the_stored_experiment():
@@ -86,7 +85,7 @@ def test_the_stored_errors_are_those_that_the_estimator_now_gives():
     case = "repeated", "panel 2"
     row, options = (
         ch.stored_estimates(calibrated=True).loc[case],
-        experiments.search_arguments(*case),
+        _searches.search_arguments(*case),
     )
     start = replace(options.pop("start"), **row[list(ch.ESTIMATED)])
     fit = ch.estimate(start=start, max_evaluations=0, **options)
@@ -105,7 +104,7 @@ def test_costs_that_are_estimated_together_are_named_as_weakly_identified():
 @pytest.mark.parametrize("calibrated", [False, True])
 def test_stored_warnings_keep_their_facts(calibrated):
     runs = ch.stored_estimates(calibrated=calibrated)
-    found = experiments.search_warnings(runs)
+    found = _searches.search_warnings(runs)
     assert runs.columns[-1] == "warnings"
     assert [" ".join(each) for each in found] == list(runs["warnings"])
     bounded = [
@@ -137,9 +136,9 @@ def test_a_tables_note_follows_the_facts_of_new_searches(monkeypatch):
         std_errors=params,
         warnings=warnings,
     )
-    monkeypatch.setattr(experiments, "estimate", lambda **_: fit)
+    monkeypatch.setattr(_searches, "estimate", lambda **_: fit)
     case = "Table 8", "low"
-    runs = pd.DataFrame([experiments._run_search(case)], pd.MultiIndex.from_tuples([case]))
+    runs = pd.DataFrame([_searches._run_search(case)], pd.MultiIndex.from_tuples([case]))
     assert tables.table_7(runs).note.endswith(
         "The estimate of the wage and of the size of the tax is at a bound, where a standard error "
         "does not apply. The model cannot be simulated one step away from the estimate of the "

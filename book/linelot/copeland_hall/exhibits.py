@@ -11,18 +11,13 @@ from lib.copeland_hall import published
 from lib.copeland_hall.data import autumn_2001, load_sample
 from lib.copeland_hall.demand import calibrated, elasticities_by_age, estimate_demand
 from lib.copeland_hall.estimation import ESTIMATED, simulated_moments
-from lib.copeland_hall.experiments import (
-    BLIND_FIRM,
-    best_search,
-    refitted,
-    run_estimations,
-    stored_estimates,
-)
 from lib.copeland_hall.model import Parameters, Solution, efficient_scale, solve
 from lib.copeland_hall.responses import response_table
+from lib.copeland_hall.stored import best_search, refitted, stored_estimates
 from lib.data import DataUnavailableError, Sample, us_cars
 from linelot._exhibit import Effort, Exhibit, all_files, all_scores
 from linelot.copeland_hall import _comparisons, figures, tables
+from linelot.copeland_hall._searches import BLIND_FIRM, run_estimations
 from linelot.display import Picture, Table
 from linelot.scorecard import Comparison, Score
 

@@ -7,12 +7,12 @@ import pandas as pd
 from lib import Basis
 from lib.copeland_hall import published
 from lib.copeland_hall.estimation import ESTIMATED, simulated_moments
-from lib.copeland_hall.experiments import search_warnings
 from lib.copeland_hall.model import Solution
 from lib.copeland_hall.responses import response_table
 from lib.copeland_hall.simulation import operating_statistics, shutdown_probit, simulate
 from lib.messages import AtBound, Message
 from lib.methods.indirect_inference import AtEdge, Unidentified
+from linelot.copeland_hall._searches import search_warnings
 from linelot.display import Table
 
 __all__ = ["operations", "searches", "table_6", "table_7", "table_8", "table_9", "table_10"]
