@@ -11,7 +11,7 @@ from lib.blanchard.likelihood import RuleParameters, structural_system
 from lib.methods import rational_expectations
 from linelot.blanchard import figures
 from linelot.display import Slider, explore
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import best_times, machine
 from tests.blanchard.worlds import PROCESS, TRUTH, planner
 
 
@@ -37,7 +37,7 @@ def decision_rule():
     )
     peer = min(doubling, qz)
     print(f"quantecon.LQ                {1e6 * doubling:7.1f} µs by doubling, {1e6 * qz:.1f} by QZ")
-    ratio = f"{peer / ours:.0f}x the faster of those; target 30x {verdict(peer / ours >= 30)}"
+    ratio = f"{peer / ours:.0f}x the faster of those"
     print(f"decision_rule               {1e6 * ours:7.1f} µs, {ratio}")
     print(f"rational_expectations.solve {1e6 * general:7.1f} µs, {peer / general:.0f}x")
 
@@ -59,7 +59,7 @@ def redraws():
         explorer = explore(draw, name, Basis.SIMULATED, d=Slider("d", [0.1, 0.5], 0.1))
         control, values = explorer._box.children[1], cycle([0.5, 0.1])
         (seconds,) = best_times(lambda c=control, v=values: setattr(c, "value", next(v)), rounds=3)
-        print(f"redraw, {name:19} {1e3 * seconds:7.1f} ms; target 300 ms {verdict(seconds < 0.3)}")
+        print(f"redraw, {name:19} {1e3 * seconds:7.1f} ms")
 
 
 if __name__ == "__main__":

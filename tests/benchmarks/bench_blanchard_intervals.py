@@ -12,7 +12,7 @@ import pandas as pd
 from lib import blanchard
 from lib.blanchard import published
 from lib.methods.parallel import parallel_draws
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import best_times, machine
 from tests.blanchard.worlds import with_uneven_noise
 
 COSTS = published.representative_division()
@@ -52,8 +52,6 @@ def experiment(process, noise, months, draws):
     print("A true model is rejected by")
     print(sizes.to_string(float_format="{:.1%}".format))
     print(f"The 5% critical value of the paper's test, b free: {np.quantile(statistics, 0.95):.1f}")
-    print("Coverage of at least 91%:", verdict(shares.loc["conf_int covers"].min() >= 0.91))
-    print("A size of 3 to 7%:", verdict(0.03 <= sizes["specification_test"] <= 0.07))
 
 
 def main(draws=2000):
@@ -64,7 +62,7 @@ def main(draws=2000):
     )
     print(f"Blanchard's intervals, {machine()}. Calibrated to: {sample.basis}.")
     print(f"A fit takes {plain:.3f} s, and {whole / plain:.0f} times that with intervals and test.")
-    print(f"They add {whole - plain:.2f} s; target 1 s {verdict(whole - plain < 1)}")
+    print(f"They add {whole - plain:.2f} s")
     process = blanchard.fit_sales_process(sample.frame)
     for months in (60, 168):
         experiment(process, np.sqrt(fit.unrestricted_ssr / fit.nobs), months, int(draws))

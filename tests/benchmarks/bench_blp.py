@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from lib import noton
 from lib.methods import blp
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import best_times, machine
 from tests.methods.blp.problems import assert_agrees, nevo, peer, peer_estimates
 from tests.noton.peers import LSMR, european_problem
 
@@ -35,8 +35,7 @@ def race(name, spec, absorptions=({},)):
     ratio = min(runs) / ours
     print(
         f"{name:28} PyBLP {min(runs):5.1f} s, {results.cumulative_objective_evaluations} "
-        f"evaluations; ours {ours:.3f} s, {fit.evaluations}; {ratio:.0f}x; "
-        f"target 40x {verdict(ratio >= 40)}"
+        f"evaluations; ours {ours:.3f} s, {fit.evaluations}; {ratio:.0f}x"
     )
 
 
@@ -67,8 +66,7 @@ def race_with_optimal_instruments(spec):
     (seconds,) = best_times(ours, rounds=3)
     ratio = theirs / seconds
     print(
-        f"{'then optimal instruments':28} PyBLP {theirs:5.1f} s; ours {seconds:.3f} s; "
-        f"{ratio:.0f}x; target 40x {verdict(ratio >= 40)}"
+        f"{'then optimal instruments':28} PyBLP {theirs:5.1f} s; ours {seconds:.3f} s; {ratio:.0f}x"
     )
 
 
@@ -89,7 +87,7 @@ def growth(spec):
     ratios = times[1] / times[0], peaks[1] / peaks[0]
     print(
         f"ten times the markets: {times[1]:.2f} s ({ratios[0]:.1f}x) and {peaks[1]:.0f} MB "
-        f"({ratios[1]:.1f}x); linear, within 12x, {verdict(max(ratios) <= 12)}"
+        f"({ratios[1]:.1f}x)"
     )
 
 

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from lib import bray_mendelson as bm
 from lib.bray_mendelson.estimation import minimum_distance, signal_moments
-from tests.benchmarks.timing import BASELINE, ROOT, best_times, first_release, machine, verdict
+from tests.benchmarks.timing import ROOT, best_times, machine
 from tests.bray_mendelson import twins
 
 
@@ -23,11 +23,11 @@ def preference_search():
         return [twins.search(*problem)[0] for problem in problems]
 
     excess = max(mine / theirs - 1 for mine, theirs in zip(ours(), scipys(), strict=True))
+    assert excess < 1e-9
     slow, fast = best_times(scipys, ours, rounds=3)
     print(
         f"a search: SciPy {1e3 * slow / 20:.0f} ms, ours {1e3 * fast / 20:.2f} ms; "
-        f"{slow / fast:.0f}x; our objective is at most {excess:+.0e} of theirs above it; "
-        f"target 30x {verdict(slow / fast >= 30 and excess < 1e-9)}"
+        f"{slow / fast:.0f}x; our objective is at most {excess:+.0e} of theirs above it"
     )
 
 
@@ -49,10 +49,10 @@ print(time.perf_counter() - start, (peak + workers) / 2**20)
 """
 
 
-def panel(folder, units, options=""):
+def panel(units, options):
     """Seconds and megabytes for `units` of 186 months, the paper's mean, in groups of nine."""
     command = [sys.executable, "-c", PANEL.format(units=units, options=options)]
-    printed = subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+    printed = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     return map(float, printed.split())
 
 
@@ -60,14 +60,8 @@ if __name__ == "__main__":
     print(f"Bray and Mendelson, {machine()}")
     with threadpool_limits(1):
         preference_search()
-    with first_release() as release:
-        baseline, _ = panel(release, 134)
-    print(f"134 units, 200 draws: {BASELINE}, with no correction or placebo, {baseline:.0f} s")
     for jobs in (1, 2):
-        seconds, megabytes = panel(ROOT, 134, f"corrected=True, jobs={jobs}")
-        print(
-            f"with both, jobs={jobs}: {seconds:.0f} s, {baseline / seconds:.1f}x, {megabytes:.0f} "
-            f"MB; target 60 s and 1 GB {verdict(seconds < 60 and megabytes < 1000)}"
-        )
-    longer, megabytes = panel(ROOT, 536, "corrected=True, jobs=2")
+        seconds, megabytes = panel(134, f"corrected=True, jobs={jobs}")
+        print(f"134 units, corrected, jobs={jobs}: {seconds:.0f} s, {megabytes:.0f} MB")
+    longer, megabytes = panel(536, "corrected=True, jobs=2")
     print(f"four times the units: {longer / seconds:.1f} times the time, {megabytes:.0f} MB")

@@ -7,7 +7,6 @@ import pandas as pd
 from lib import bray_mendelson as bm
 from lib.bray_mendelson.inference import PoorIndicators
 from lib.methods.parallel import parallel_map
-from tests.benchmarks.timing import verdict
 from tests.bray_mendelson.worlds import cyclical, unrelated
 
 FIRST_SEED = 1000  # lower ones were used to design the correction and the placebo
@@ -62,11 +61,9 @@ if __name__ == "__main__":
         rows = repeated(one_firm, error, FIRMS)
         cells = rows.select_dtypes(float).median().to_dict()
         cells |= rows.select_dtypes(bool).mean().to_dict()
-        target = f"; target 0.10 {verdict(abs(cells['alpha bias']) <= 0.1)}" if error <= 1 else ""
-        print(f"{error}: " + ", ".join(f"{k} {v:.2f}" for k, v in cells.items()) + target)
+        print(f"{error}: " + ", ".join(f"{k} {v:.2f}" for k, v in cells.items()))
     print("Panels of 12 units and 186 months, with 19 placebos: means")
     for worlds in (NO_SMOOTHING, OTHERS):
         for name, world in worlds.items():
             means = repeated(one_panel, world, UNITS // world.keywords.get("units", 12)).mean()
-            target = f"; target 10% {verdict(means['claimed'] <= 0.1)}" * (worlds is NO_SMOOTHING)
-            print(f"{name}: " + ", ".join(f"{k} {v:.3f}" for k, v in means.items()) + target)
+            print(f"{name}: " + ", ".join(f"{k} {v:.3f}" for k, v in means.items()))

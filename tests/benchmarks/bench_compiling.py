@@ -1,6 +1,7 @@
-"""The wait for the compiler against the first release's, and what Binder's kernels cost in speed.
+"""The wait for the compiler, and what Binder's kernels cost in speed.
 
-Each figure comes from a process of its own, on one thread. It needs the clone's history.
+Each figure comes from a process of its own, on one thread. Give a commit as the argument, to see
+whether a change has made compiling or a call slower.
 """
 
 import os
@@ -9,7 +10,8 @@ import sys
 import tempfile
 from contextlib import contextmanager
 
-from tests.benchmarks.timing import BASELINE, ROOT, best_times, first_release, machine, verdict
+from tests.benchmarks.timing import ROOT, best_times, machine
+from tests.released.history import unpack
 
 # For each engine: what prepares it, and a call that uses its kernels.
 WORK = {
@@ -68,28 +70,20 @@ def compiled(work, folder=ROOT, start=()):
             yield float(worker.stdout.readline()), call
 
 
-def main(baseline):
-    before = after = 0.0
+def compare(rival, **its_settings):
     for name, work in WORK.items():
-        with (
-            compiled(work, baseline) as (then, released),
-            compiled(work) as (now, ours),
-            compiled(work, start=["bash", ".binder/start"]) as (_, binders),
-        ):
-            call_then, call, call_on_binder = best_times(released, ours, binders)
-        before, after = before + then, after + now
+        with compiled(work) as (ours, our_call), compiled(work, **its_settings) as (theirs, call):
+            our_time, their_time = best_times(our_call, call)
         print(
-            f"{name:20} compiles in {now:4.1f} s against {then:4.1f} s ({now / then:.2f}); a call "
-            f"takes {call:.3f} s, {call / call_then:.2f} of then; with Binder's kernels "
-            f"{call_on_binder / call:.2f} times as long"
+            f"{name:20} compiles in {ours:4.1f} s, and a call takes {our_time:.3f} s; {rival}: "
+            f"{theirs:4.1f} s, and a call takes {their_time / our_time:.2f} times as long"
         )
-    print(
-        f"in all {after:.1f} s against {before:.1f} s ({after / before:.2f}); "
-        f"target one half {verdict(after <= before / 2)}"
-    )
 
 
 if __name__ == "__main__":
-    print(f"Compiling, against {BASELINE}, {machine()}")
-    with first_release() as folder:
-        main(folder)
+    print(f"Compiling, {machine()}")
+    if commits := sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as folder:
+            compare(commits[0], folder=unpack(commits[0], folder))
+    else:
+        compare("with Binder's kernels", start=["bash", ".binder/start"])

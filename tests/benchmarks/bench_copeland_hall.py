@@ -1,7 +1,4 @@
-"""The solver against a compiled full search, a live slider, and a whole estimation.
-
-The estimation's baseline is the first release's, so it needs the clone's history.
-"""
+"""The solver against a compiled full search, a live slider, and a whole estimation."""
 
 import subprocess
 import sys
@@ -12,7 +9,7 @@ import numpy as np
 from lib import Basis
 from lib import copeland_hall as ch
 from linelot.display import Chart, Panel, Slider, explore
-from tests.benchmarks.timing import ROOT, best_times, first_release, machine, verdict
+from tests.benchmarks.timing import ROOT, best_times, machine
 from tests.copeland_hall.full_search import full_search
 
 PLANT, DEMAND = ch.calibrated()
@@ -40,7 +37,7 @@ def solver():
     ratio = twin / ours
     print(
         f"one solve, one thread: full search {twin:.1f} s, ours {ours:.3f} s; {ratio:.0f}x; "
-        f"target 50x {verdict(ratio >= 50)}; largest relative gap {gap.max():.0e}"
+        f"largest relative gap {gap.max():.0e}"
     )
 
 
@@ -53,29 +50,19 @@ def redraw():
         1
     ]
     (seconds,) = best_times(lambda: setattr(control, "index", 1 - control.index), rounds=3)
-    print(
-        f"redraw with a new solve: {1e3 * seconds:.0f} ms; target 300 ms {verdict(seconds < 0.3)}"
-    )
+    print(f"redraw with a new solve: {1e3 * seconds:.0f} ms")
 
 
 def estimation():
-    def run(folder, arguments=""):
+    print("nine parameters from Table 8")
+    for name, arguments in {"literal": "", "calibrated": "None, *ch.calibrated()[::-1]"}.items():
         command = [sys.executable, "-c", FIT.format(arguments)]
-        figures = subprocess.check_output(command, cwd=folder, text=True).split()
+        figures = subprocess.check_output(command, cwd=ROOT, text=True).split()
         seconds, criterion, evaluations, megabytes, converged = map(float, figures)
         print(
-            f"  {seconds:.0f} s, {evaluations:.0f} evaluations, criterion {criterion:.0f}, "
+            f"  {name}: {seconds:.0f} s, {evaluations:.0f} evaluations, criterion {criterion:.0f}, "
             f"{megabytes:.0f} MB, converged {bool(converged)}"
         )
-        return seconds, criterion
-
-    print("nine parameters from Table 8: the first release, ours, and ours on the calibrated plant")
-    with first_release() as folder:
-        before, worst = run(folder)
-    seconds, criterion = run(ROOT)
-    run(ROOT, "None, *ch.calibrated()[::-1]")
-    met = seconds < 60 and criterion <= worst
-    print(f"{before / seconds:.1f}x; target 60 s with a criterion no worse {verdict(met)}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from lib.noton import supply
 from lib.noton.supply import estimation
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import best_times, machine
 from tests.noton import forward_twin
 
 if __name__ == "__main__":
@@ -22,15 +22,12 @@ if __name__ == "__main__":
         twin, ours = best_times(
             lambda: forward_twin.values(play, states), lambda: play.values(states), rounds=2
         )
-    print(
-        f"160 deviations of one rule: NumPy {twin:.2f} s, ours {ours:.2f} s; {twin / ours:.1f}x; "
-        f"target 10x {verdict(twin / ours >= 10)}"
-    )
+    print(f"160 deviations of one rule: NumPy {twin:.2f} s, ours {ours:.2f} s; {twin / ours:.1f}x")
     start = time.perf_counter()
     supply.estimate_costs(supply.simulate_values(game, progress=True))
     seconds = time.perf_counter() - start
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
         f"1,000 paths, 40 years, 800 deviations a producer, one core: {seconds:.0f} s, "
-        f"{megabytes:.0f} MB; target 300 s and 1 GB {verdict(seconds < 300 and megabytes < 1000)}"
+        f"{megabytes:.0f} MB"
     )

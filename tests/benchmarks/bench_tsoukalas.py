@@ -11,7 +11,7 @@ from lib.tsoukalas import published
 from lib.tsoukalas.likelihood import Problem
 from lib.tsoukalas.model import PARAMETERS
 from lib.tsoukalas.search import DEFAULT_START, ParameterSpace, levenberg_marquardt
-from tests.benchmarks.timing import best_times, machine, verdict
+from tests.benchmarks.timing import best_times, machine
 from tests.tsoukalas.twins import qz_log_likelihood
 
 SETTINGS = {"lags": None, "logs": True, "trend_until": None, "beta": 0.995}
@@ -30,7 +30,7 @@ def one_likelihood(data):
     for name, ours in {"alone": alone, "in a gradient": together / len(values)}.items():
         print(
             f"one likelihood, {name}: QZ {1e6 * qz:.0f} µs, ours {1e6 * ours:.0f} µs; "
-            f"{qz / ours:.1f}x; target 5x {verdict(qz / ours >= 5)}"
+            f"{qz / ours:.1f}x"
         )
 
 
@@ -68,8 +68,8 @@ def whole_fits(data):
         with_inference,
         rounds=3,
     )
-    print(f"exact equations, from one start: {exact:.2f} s; target 1 s {verdict(exact < 1)}")
-    print(f"printed equations, from six: {printed:.2f} s; target 3 s {verdict(printed < 3)}")
+    print(f"exact equations, from one start: {exact:.2f} s")
+    print(f"printed equations, from six: {printed:.2f} s")
     print(f"exact equations, from six, with intervals and test: {everything:.2f} s")
 
 

@@ -1,22 +1,10 @@
 """Timing that is fair on a busy machine: rivals take turns, and each keeps its best round."""
 
 import platform
-import tempfile
 import timeit
-from contextlib import contextmanager
 from pathlib import Path
 
-from tests.released.history import unpack
-
 ROOT = Path(__file__).parents[2]
-BASELINE = "ed7db3f"
-
-
-@contextmanager
-def first_release():
-    """A folder that holds it. A process that starts there imports its `lib`."""
-    with tempfile.TemporaryDirectory() as folder:
-        yield unpack(BASELINE, folder)
 
 
 def best_times(*calls, rounds=7):
@@ -27,10 +15,6 @@ def best_times(*calls, rounds=7):
     numbers = [timer.autorange()[0] for timer in timers]
     times = [[t.timeit(n) / n for t, n in zip(timers, numbers, strict=True)] for _ in range(rounds)]
     return [min(column) for column in zip(*times, strict=True)]
-
-
-def verdict(met):
-    return "met" if met else "MISSED"
 
 
 def machine():
