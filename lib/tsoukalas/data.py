@@ -80,9 +80,8 @@ def load_sample(country: str = "UK") -> Sample:
         frame = load()[first:last]
     except DataUnavailableError as error:
         frame = _simulated_levels(seed=list(_COUNTRIES).index(country))[first:last]
-        frame = frame.assign(
-            materials=0.6 * frame["input_inventory"] * _noise_factors(len(frame), seed=0)
-        )
+        noise = _noise_factors(len(frame), seed=0)
+        frame = frame.assign(materials=0.6 * frame["input_inventory"] * noise)
         return Sample(frame, Basis.SIMULATED, _STAND_IN, problem=str(error))
     return Sample(frame, Basis.REAL, f"{country} manufacturing, {first} to {last}. {source}")
 
@@ -139,9 +138,8 @@ def load_stock_changes() -> Sample:
         stocks = m3_stages().drop(columns="sales")
         sources["US"] = stocks.groupby(stocks.index.asfreq("Q")).last().diff().iloc[1:]
     except DataUnavailableError as error:
-        sources = {
-            name: _simulated_changes(n) for n, name in enumerate(["UK 2014", "UK 2023", "US"])
-        }
+        names = ["UK 2014", "UK 2023", "US"]
+        sources = {name: _simulated_changes(seed) for seed, name in enumerate(names)}
         return Sample(pd.concat(sources, names=["source"]), Basis.SIMULATED, _STAND_IN, str(error))
     description = (
         "UK stocks at constant prices, as the Office for National Statistics published them in "

@@ -195,26 +195,19 @@ def _estimate_warnings(
     params: pd.Series, std_errors: pd.Series, at_bound: tuple[str, ...]
 ) -> Iterator[Message]:
     if at_bound:
-        yield AtBound(
-            f"At a bound of the search, so with no standard error: {', '.join(at_bound)}.",
-            parameters=list(at_bound),
-        )
+        text = f"At a bound of the search, so with no standard error: {', '.join(at_bound)}."
+        yield AtBound(text, parameters=list(at_bound))
     if weak := [name for name in params.index if name in COSTS and std_errors[name] > params[name]]:
-        yield LargeStandardErrors(
-            f"Weakly identified, with an error above the estimate: {', '.join(weak)}.",
-            parameters=weak,
-        )
+        text = f"Weakly identified, with an error above the estimate: {', '.join(weak)}."
+        yield LargeStandardErrors(text, parameters=weak)
 
 
 def _search_warnings(log_likelihoods: pd.Series, starts: int) -> Iterator[Message]:
     """`log_likelihoods` are those at which the searches ended, if they could start."""
     agreeing = int((log_likelihoods > log_likelihoods.max() - 0.01).sum())
     if agreeing < starts:
-        yield SeveralMaxima(
-            f"Only {agreeing} of {starts} starts reached this maximum.",
-            agreeing=agreeing,
-            starts=starts,
-        )
+        text = f"Only {agreeing} of {starts} starts reached this maximum."
+        yield SeveralMaxima(text, agreeing=agreeing, starts=starts)
     if unsolved := starts - len(log_likelihoods):
         yield Message(f"{unsolved} starts had no unique stable solution.", unsolved=unsolved)
 
@@ -482,12 +475,10 @@ def estimate_gmm(
     def moments(values: Array) -> Array:
         return (products @ coefficients(values)).reshape(*values.shape[:-1], -1)
 
-    first = levenberg_marquardt(
-        moments, space, space.point(asdict(start) if start else DEFAULT_START)
-    )
-    terms = (
-        instruments[:, :, None] * (windows @ coefficients(space.values(first.point))[0])[:, None]
-    )
+    initial = space.point(asdict(start) if start else DEFAULT_START)
+    first = levenberg_marquardt(moments, space, initial)
+    euler_errors = windows @ coefficients(space.values(first.point))[0]
+    terms = instruments[:, :, None] * euler_errors[:, None]
     terms = terms.reshape(1, len(windows), -1)
     covariance = newey_west(terms - terms.mean(axis=1), lags=4)
     if (whitening := whitening_matrix(covariance)) is None:
@@ -499,22 +490,19 @@ def estimate_gmm(
     slopes = slopes / space.derivatives(found.point)
     errors = np.full(len(COSTS), np.nan)
     if interior.any():
-        errors[interior] = np.sqrt(
-            np.diag(sandwich_covariance(slopes[:, interior], whitening, covariance))
-        )
+        sandwich = sandwich_covariance(slopes[:, interior], whitening, covariance)
+        errors[interior] = np.sqrt(np.diag(sandwich))
     at_bound = tuple(np.array(COSTS)[~interior].tolist())
     without_errors = [name for name, error in zip(COSTS, errors, strict=True) if np.isnan(error)]
     trouble = AtBound if without_errors == list(at_bound) else WeakIdentification
-    warning = trouble(
-        f"At a bound or not identified: {', '.join(without_errors)}.", parameters=without_errors
-    )
+    text = f"At a bound or not identified: {', '.join(without_errors)}."
     return GmmFit(
         title=f"Tsoukalas's {'exact ' * delay}Euler equations, by GMM",
         params=space.params(found.point),
         std_errors=pd.Series(errors, COSTS),
         converged=found.converged,
         nobs=len(windows),
-        warnings=(warning,) if without_errors else (),
+        warnings=(trouble(text, parameters=without_errors),) if without_errors else (),
         overidentification=ChiSquared(float(np.exp(found.objective)), len(whitening) - len(COSTS)),
         at_bound=at_bound,
     )

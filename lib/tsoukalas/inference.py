@@ -55,24 +55,17 @@ def hessian_covariance(
     try:
         hessian = np.atleast_2d(approx_hess3(np.zeros(len(interior)), loss, epsilon=2e-4))
     except NoSolutionError:
-        return unknown, [
-            Message("Next to the estimates there is no unique stable solution, so no Hessian.")
-        ]
+        text = "Next to the estimates there is no unique stable solution, so no Hessian."
+        return unknown, [Message(text)]
     scale = np.sqrt(np.maximum(np.abs(np.diag(hessian)), 1.0))
     eigenvalues, eigenvectors = np.linalg.eigh(hessian / np.outer(scale, scale))
     if eigenvalues[0] < _MIN_EIGENVALUE:
-        flat = [
-            name
-            for name, weight in zip(names, eigenvectors[:, 0], strict=True)
-            if abs(weight) > 0.1
-        ]
-        return unknown, [
-            WeakIdentification(
-                "The Hessian is singular or not negative definite, so there are no standard "
-                f"errors. The likelihood is flat along a mix of {', '.join(flat)}.",
-                parameters=flat,
-            )
-        ]
+        flat = [names[i] for i in np.flatnonzero(np.abs(eigenvectors[:, 0]) > 0.1)]
+        text = (
+            "The Hessian is singular or not negative definite, so there are no standard errors. "
+            f"The likelihood is flat along a mix of {', '.join(flat)}."
+        )
+        return unknown, [WeakIdentification(text, parameters=flat)]
     slopes = space.derivatives(point)[interior]
     return pd.DataFrame(np.linalg.inv(hessian) * np.outer(slopes, slopes), names, names), []
 
@@ -164,13 +157,11 @@ class ConfidenceRegion:
                 self._problem.whitened, restricted, inside, tolerance=_TOLERANCE
             )
 
+        def quantity(points: Array) -> Array:
+            return sign * points[:, place]
+
         edge = sign * (self._searched.upper if sign > 0 else self._searched.lower)[place]
-        return _Endpoint(
-            quantity=lambda points: sign * points[:, place],
-            restricted_fit=restricted_fit,
-            limit=min(edge, _LARGE),
-            initial_step=0.4,
-        )
+        return _Endpoint(quantity, restricted_fit, limit=min(edge, _LARGE), initial_step=0.4)
 
     @cached_property
     def parameters(self) -> dict[str, list[float]]:

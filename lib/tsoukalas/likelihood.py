@@ -18,16 +18,8 @@ from lib._errors import NoSolutionError
 from lib.messages import Advice, Message, Option
 from lib.methods import ChiSquared, Estimate
 from lib.methods.time_series import check_periods
-from lib.tsoukalas.kernels import (
-    EXACT,
-    MAX_DOUBLINGS,
-    NOW,
-    OUTPUT_ONLY,
-    VALUE_ADDED,
-    decision_rules,
-    euler_equations,
-    rule_errors,
-)
+from lib.tsoukalas import kernels
+from lib.tsoukalas.kernels import EXACT, MAX_DOUBLINGS, NOW, OUTPUT_ONLY, VALUE_ADDED
 from lib.tsoukalas.model import (
     FORCING,
     PARAMETERS,
@@ -110,13 +102,11 @@ def prepare_data(data: pd.DataFrame, columns: Sequence[str], logs: bool) -> pd.D
     """The `columns` in order of time, checked, and in logs if that is asked for."""
     frame = check_periods(data, columns, _MIN_QUARTERS, "quarter")
     if logs and len(bad := np.argwhere(frame.to_numpy() <= 0)):
+        name, quarter = columns[bad[0, 1]], frame.index[bad[0, 0]]
+        fault = f"{name!r} is not positive in {quarter}, so it has no log. "
+        advice = Advice("pass logs=False", topic="logs")
         raise ValueError(
-            Message(
-                f"{columns[bad[0, 1]]!r} is not positive in {frame.index[bad[0, 0]]}, so it has no "
-                "log. If the data are logs or deviations already, ",
-                Advice("pass logs=False", topic="logs"),
-                ".",
-            )
+            Message(fault, "If the data are logs or deviations already, ", advice, ".")
         )
     if (flat := frame.diff().std() <= 1e-12 * frame.abs().max()).any():
         raise ValueError(f"{flat.idxmax()!r} is constant or a straight line, so it holds no news.")
@@ -239,9 +229,8 @@ class Problem:
         self.model, self.beta, self.bound = MODELS[model], float(beta), stability_bound(beta)
         kind = equation_kind(euler)
         self.kind = OUTPUT_ONLY if model == "output" else kind
-        self._chosen = np.array(
-            self.model.stocks + [VALUE_ADDED] * (self.kind == EXACT), dtype=np.intp
-        )
+        unobserved = [VALUE_ADDED] if self.kind == EXACT else []
+        self._chosen = np.array(self.model.stocks + unobserved, dtype=np.intp)
         self._leads = 1 if self.kind == EXACT else 2
         self.names = [STOCKS[i] for i in self.model.stocks]
         self.frame = frame = prepare_data(data, self.names + self.model.forcing, logs)
@@ -272,9 +261,8 @@ class Problem:
             check_autoregression(name, self.first_step[name][:order], self.beta)
             innovations.append(values[first:] - design @ self.first_step[name])
         self.innovations = np.column_stack(innovations)
-        controls = orth(
-            np.column_stack([np.ones(self.nobs), self.innovations / self.innovations.std(axis=0)])
-        )
+        standardised = self.innovations / self.innovations.std(axis=0)
+        controls = orth(np.column_stack([np.ones(self.nobs), standardised]))
         if controls.shape[1] <= len(innovations):
             raise ValueError("Sales, the materials price and the wage do not vary independently.")
         self.controls = np.ascontiguousarray(controls.T)
@@ -318,11 +306,14 @@ class Problem:
 
     def solve_each(self, values: Array) -> RuleAndErrors:
         """For each row of `values`, which holds all of `PARAMETERS`. NaN where there is no rule."""
-        rows, growth = euler_equations(values, self.beta, self.kind), self.bound**self._leads
-        rules = decision_rules(
+        rows = kernels.euler_equations(values, self.beta, self.kind)
+        growth = self.bound**self._leads
+        rules = kernels.decision_rules(
             rows, self._chosen, self._leads, growth, self.forecasts, self._powers, self.broken_trend
         )
-        return RuleAndErrors(*rules, *rule_errors(*rules, self.stocks, self.states, self.controls))
+        return RuleAndErrors(
+            *rules, *kernels.rule_errors(*rules, self.stocks, self.states, self.controls)
+        )
 
     def solve(self, values: Array) -> RuleAndErrors:
         """`solve_each` at one point, with an error in place of NaN."""
@@ -342,9 +333,8 @@ class Problem:
     def log_likelihood_from(self, whitened: Array) -> float:
         """The log likelihood, from the whitened errors at one point."""
         mean_square = np.vdot(whitened, whitened) / whitened.size
-        return float(
-            -self.nobs / 2 * (len(self.names) * np.log(mean_square) + self._innovations_log_det)
-        )
+        log_det = len(self.names) * np.log(mean_square) + self._innovations_log_det
+        return float(-self.nobs / 2 * log_det)
 
     def log_likelihood(self, values: Array) -> float:
         return self.log_likelihood_from(self.solve(values).whitened)

@@ -265,43 +265,30 @@ def section_5(costs: Costs, ar: Autoregressions, euler: str = "printed") -> pd.D
         impulse_response(costs, shock, ar[shock], periods=41, euler=euler)
         for shock in ("sales", "materials_price")
     )
-    on_impact, after_price = sales.loc[0], price.loc[0]
+    stocks, production = sales.loc[0, STOCKS], sales.loc[0, "production"]
     peaks, peak_quarters = sales[STOCKS].max(), sales[STOCKS].idxmax()
-    inputs, outputs = on_impact[STOCKS]
+    inputs, outputs = stocks
     lags = np.atleast_1d(np.asarray(ar["sales"], dtype=float))
     root = spectral_radius(companion(lags[:, None, None], len(lags)))
     accelerators = costs.delta * costs.alpha, costs.tau * costs.theta
     claims = {
-        "After a sales shock, both stocks fall at first": (
-            on_impact[STOCKS],
-            (on_impact[STOCKS] < 0).all(),
-        ),
-        "Production rises by less than sales": (
-            [on_impact["production"]],
-            0 < on_impact["production"] < 1,
-        ),
-        "Input stocks fall slightly more": (on_impact[STOCKS], 1.5 * outputs < inputs < outputs),
+        "After a sales shock, both stocks fall at first": (stocks, (stocks < 0).all()),
+        "Production rises by less than sales": ([production], 0 < production < 1),
+        "Input stocks fall slightly more": (stocks, 1.5 * outputs < inputs < outputs),
         "Both stocks rise in the end": (peaks, (peaks > 0).all()),
         "They peak after about ten quarters": (peak_quarters, peak_quarters.between(9, 11).all()),
         "δα is above τθ": (accelerators, accelerators[0] > accelerators[1]),
         "The dominant root of sales is about 0.93": ([root], abs(root - 0.93) <= 0.02),
-        "After a price shock, both stocks fall": (
-            after_price[STOCKS],
-            (after_price[STOCKS] < 0).all(),
-        ),
-        "After a price shock, production is cut": (
-            [after_price["production"]],
-            after_price["production"] < 0,
-        ),
     }
+    stocks, production = price.loc[0, STOCKS], price.loc[0, "production"]
+    claims["After a price shock, both stocks fall"] = stocks, (stocks < 0).all()
+    claims["After a price shock, production is cut"] = [production], production < 0
     if "usage" in sales:
-        flows = after_price[["deliveries", "usage"]]
+        flows = price.loc[0, ["deliveries", "usage"]]
         claims["After a price shock, deliveries and usage are cut"] = flows, (flows < 0).all()
-        flows = on_impact[["usage", "deliveries"]]
-        claims["After a sales shock, usage rises, and deliveries lag"] = (
-            flows,
-            flows.iloc[0] > max(flows.iloc[1], 0),
-        )
+        flows = sales.loc[0, ["usage", "deliveries"]]
+        lagging = flows["usage"] > max(flows["deliveries"], 0)
+        claims["After a sales shock, usage rises, and deliveries lag"] = flows, lagging
     rows = {
         claim: {"evidence": ", ".join(f"{round(n, 3):g}" for n in numbers), "holds": bool(holds)}
         for claim, (numbers, holds) in claims.items()

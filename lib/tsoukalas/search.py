@@ -197,11 +197,6 @@ def best_result(results: list[SearchResult]) -> SearchResult:
     """The search that ended lowest."""
     best = min(results, key=lambda result: result.objective)
     if not np.isfinite(best.objective):
-        raise NoSolutionError(
-            Message(
-                "No starting point has a unique stable solution. ",
-                Advice("Check `fixed`", topic="fixed"),
-                ".",
-            )
-        )
+        fault = "No starting point has a unique stable solution. "
+        raise NoSolutionError(Message(fault, Advice("Check `fixed`", topic="fixed"), "."))
     return best
