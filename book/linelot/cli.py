@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from linelot._chapters import CHAPTERS
+from linelot._fit_options import add_models
 from linelot._notebooks import copy_notebooks, problem_sets
 from linelot._output import spell_out_what_cannot_be_encoded, write_files
 
@@ -22,8 +23,7 @@ def _workers() -> argparse.ArgumentParser:
     return parser
 
 
-def _parser(with_models: bool = True) -> argparse.ArgumentParser:
-    """The options of ``fit`` are defined by its models, which are slow to import."""
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="linelot", description="Line and Lot: production, inventories and prices."
     )
@@ -48,10 +48,8 @@ def _parser(with_models: bool = True) -> argparse.ArgumentParser:
     replicate.set_defaults(run=_replicate)
 
     fit = commands.add_parser("fit", help="run a paper's estimator on your own file")
-    if with_models:
-        from linelot.own_data._command import add_models
-
-        add_models(fit, _workers())
+    add_models(fit, _workers())
+    fit.set_defaults(run=_fit)
 
     notebooks = commands.add_parser("notebooks", help="copy the notebooks out, for a class")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
@@ -108,6 +106,12 @@ def _replicate(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _fit(arguments: argparse.Namespace) -> int:
+    from linelot.own_data._command import run
+
+    return run(arguments)
+
+
 def _notebooks(arguments: argparse.Namespace) -> int:
     written, kept = copy_notebooks(arguments.folder, solutions=not arguments.no_solutions)
     for path in kept:
@@ -137,10 +141,27 @@ def _grade(arguments: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status."""
+    """Run the ``linelot`` command, as a terminal would.
+
+    Args:
+        argv: the words after ``linelot``; by default, those of this process.
+
+    Returns:
+        The exit status: 0 for success, 1 if the input was refused or a file could not be had, 3 if
+        ``fit --strict`` has a doubt or did not converge, and 130 if it was interrupted.
+
+    Raises:
+        SystemExit: with 2 if the words are not a valid command, and with 0 after ``--help`` or
+            ``--version``.
+
+    Example:
+        >>> from linelot import cli
+        >>> cli.main(["notebooks", "class", "--no-solutions"])  # doctest: +ELLIPSIS
+        Copied ... files to class.
+        0
+    """
     spell_out_what_cannot_be_encoded(sys.stdout, sys.stderr)
-    words = list(sys.argv[1:] if argv is None else argv)
-    arguments = _parser(with_models="fit" in words).parse_args(words)
+    arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))
     except (OSError, ValueError) as error:

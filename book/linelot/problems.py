@@ -41,7 +41,26 @@ _passed: dict[str, bool] = {}  # each check's latest outcome, in the order of th
 
 
 def mark(test: Callable[[], object], points: int) -> _Verdict:
-    """Run `test`, and give all the `points` if it raises nothing, or else none and a hint."""
+    """Run a check of a student's answer, and give all of its points or none.
+
+    If it fails while a check that was first run before it is failing too, the hint says so.
+
+    Args:
+        test: a function with no arguments, which calls `expect`. It passes if it raises nothing.
+            What it prints is hidden.
+        points: what a pass earns.
+
+    Returns:
+        The verdict. A notebook shows it as a banner, with a hint if the check failed. Its plain
+        text is the number of points earned, which is what nbgrader reads.
+
+    Example:
+        >>> from linelot.problems import expect, mark
+        >>> def check_mean():
+        ...     expect(sum([1, 2, 6]) / 3, 3.0, "The mean")
+        >>> mark(check_mean, points=2)
+        2
+    """
     hint = _failure(test)
     _passed[test.__name__] = not hint
     earlier = takewhile(lambda name: name != test.__name__, _passed)
@@ -82,10 +101,21 @@ def expect(
     """Within `mark`, fail with a helpful sentence unless `answer` is `right`.
 
     Args:
+        answer: the student's number or array. None counts as unanswered.
+        right: the correct values, whose shape the answer must have.
         what: names the answer, as the start of a sentence.
         slips: what common mistakes give, each under the sentence that explains it.
         hint: for any other wrong answer.
-        rtol: the gap allowed, relative to each right number.
+        rtol: the gap allowed, relative to each right number. A further 1e-8 is always allowed.
+
+    Raises:
+        AssertionError: with the sentence that the student will see.
+
+    Example:
+        >>> from linelot.problems import expect
+        >>> expect(4.0, 2.0, "The ratio", slips={"That is the ratio of variances.": 4.0})
+        Traceback (most recent call last):
+        AssertionError: The ratio is not right. That is the ratio of variances.
     """
     if answer is None:
         raise AssertionError(f"{what} is None. Is it unanswered, or is a `return` missing?")
@@ -106,7 +136,22 @@ def expect(
 
 
 def personal_seed(name: str) -> int:
-    """A seed that belongs to `name`, on every machine, whatever its case and spacing."""
+    """Make a student's own seed, so that each one meets a different mystery firm.
+
+    Args:
+        name: her name or number. Its case and spacing do not matter.
+
+    Returns:
+        A whole number below ``2**64``, the same on every machine.
+
+    Raises:
+        ValueError: if the name is blank.
+
+    Example:
+        >>> from linelot.problems import personal_seed
+        >>> personal_seed("Ada Lovelace") == personal_seed(" ada  lovelace")
+        True
+    """
     tidy = " ".join(str(name).casefold().split())
     if not tidy:
         raise ValueError("Set `student` to your name or number, near the top, and run that cell.")

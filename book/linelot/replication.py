@@ -13,13 +13,21 @@ __all__ = ["Replication"]
 
 
 class Replication:
-    """The exhibits of `chapter`, which is named as for ``linelot replicate``.
+    """A paper's tables and figures, recomputed, each with its row of the scorecard.
+
+    The data are loaded at once. Exhibits are computed in order, only as far as `show` needs them.
+    A replication notebook begins like this::
+
+        paper = Replication("blanchard")
+        paper.show("Table 5")
 
     Args:
+        chapter: named as for ``linelot replicate``, such as ``"copeland-hall"``.
         part: a package inside the chapter that has exhibits of its own, as Noton's ``"supply"``.
 
     Attributes:
-        samples: the data that they stand on.
+        samples: the data that the exhibits stand on. Where real data cannot be had, a simulated
+            sample stands in, and says so.
     """
 
     def __init__(self, chapter: str, part: str | None = None) -> None:
@@ -37,7 +45,14 @@ class Replication:
         self._last = ""
 
     def show(self, exhibit: str) -> None:
-        """Display the verdict on `exhibit`, such as ``"Table 5"``, and its tables and figures."""
+        """Display the verdict on an exhibit, and then its tables and figures.
+
+        Args:
+            exhibit: its name in the scorecard, such as ``"Table 5"``.
+
+        Raises:
+            ValueError: if there is none of that name. The message lists those that there are.
+        """
         while exhibit not in self._rows and (each := next(self._to_come, None)):
             self._rows |= {score.exhibit: (score, each) for score in each.scores}
         if exhibit not in self._rows:

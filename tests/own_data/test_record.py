@@ -7,7 +7,7 @@ import pytest
 
 from lib import copeland_hall
 from linelot import cli, own_data
-from linelot.own_data._models import DEFINITIONS
+from linelot.own_data._models import model_named
 from tests.conftest import ROOT
 
 EXAMPLES = ROOT / "notebooks" / "own_data" / "examples"
@@ -75,7 +75,7 @@ def test_a_plant_of_another_size_is_a_doubt(fit, tmp_path):
 
 @pytest.mark.parametrize("model", own_data.MODELS)
 def test_a_preview_shows_the_table_and_fits_nothing(model, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(type(DEFINITIONS[model]), "estimate", None)
+    monkeypatch.setattr(type(model_named(model)), "estimate", None)
     assert status(model, EXAMPLES / f"{model}.csv", "--preview", "--strict", "--out", tmp_path) == 0
     assert f"{model}.csv: column B" in capsys.readouterr().out
     assert {path.name for path in tmp_path.iterdir()} == {
@@ -95,7 +95,7 @@ def test_the_estimates_are_printed_even_if_they_cannot_be_written(tmp_path, caps
     def full(files, folder):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("linelot.own_data._report.write", full)
+    monkeypatch.setattr("linelot.own_data._files.write", full)
     assert status("blp", EXAMPLES / "blp.csv", "--out", tmp_path) == 1
     assert "prices" in capsys.readouterr().out
 

@@ -94,7 +94,7 @@ def test_true_zeros_and_deviations_are_left_alone(read, frame):
 def test_dots_among_whole_numbers_are_a_question(read, sales):
     whole = KNOWN.assign(sales=sales).astype(int)
     dotted = whole.map(lambda number: f"{number:,}".replace(",", ".")).to_csv()
-    with pytest.raises(ValueError, match=r"Row \d+, column.*may mark thousands.*--decimal"):
+    with pytest.raises(ValueError, match=r"Row \d+, column.*may mark thousands.*decimal="):
         read(dotted)
     assert_same(read(dotted, decimal=",").frame, whole.astype(float))
 
@@ -109,7 +109,7 @@ def test_a_fiscal_year_is_a_question_with_an_answer(read, order, named, label):
         year = date.year - (date.month < 4)
         body.append([label.format(year, year + 1, str(year + 1)[2:]), date.strftime("%b"), *values])
     content = as_csv([["Fiscal year", "Month", *KNOWN], *body[::order]])
-    with pytest.raises(ValueError, match=r"Row \d+: 200.-01 follows 200.-12.*--fiscal-year"):
+    with pytest.raises(ValueError, match=r"Row \d+: 200.-01 follows 200.-12.*fiscal_year="):
         read(content)
     assert_same(read(content, fiscal_year=named).frame)
 
@@ -156,7 +156,7 @@ def test_a_fiscal_year_in_sorted_rows_is_a_doubt_with_an_answer(read):
     content = fiscal.sort_values(["fiscal_year", "month"]).to_csv(index=False)
     assert "may be fiscal" in read(content).doubts[0]
     assert_same(read(content, fiscal_year="starts", fiscal_start=4).frame)
-    with pytest.raises(ValueError, match="needs --fiscal-year"):
+    with pytest.raises(ValueError, match="needs fiscal_year"):
         read(content, fiscal_start=4)
 
 

@@ -1,4 +1,9 @@
-"""How the book shows things: labelled tables and figures, sliders, and checks on its prose."""
+"""How the book shows things: labelled tables and figures, sliders, and checks on its prose.
+
+A notebook calls `setup` once. A `Table` or a `Picture` carries a `lib.Basis`, which says what its
+numbers stand on. `explore` puts a `Chart` under sliders, and `check` ties the numbers in the text
+to those that the code computes. The manual's page "Writing a chapter" shows them at work.
+"""
 
 from linelot.display._charts import Chart, Panel
 from linelot.display._checks import check, checking

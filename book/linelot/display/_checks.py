@@ -15,6 +15,12 @@ def checking(*data: Basis) -> bool:
 
     A cell of checks starts with ``if checking(sample.basis):``, so it does nothing for a reader,
     who may have changed the parameters that the text describes.
+
+    Args:
+        data: the basis of each sample that the text is about.
+
+    Returns:
+        True if the book is being built, and none of them is simulated.
     """
     return building() and Basis.SIMULATED not in data
 
@@ -27,8 +33,19 @@ def check(claims: Mapping[str, float | bool], data: Basis | None = None) -> None
     changed the notebook only gets a note.
 
     Args:
+        claims: for each quotation, the number that it states, or whether it holds.
         data: the basis of the sample that the claims are about. The text describes the real
             data, so nothing is checked when a simulated sample is standing in for them.
+
+    Raises:
+        AssertionError: in the book's build, if a claim fails.
+
+    Example:
+        Claims that hold show nothing.
+
+        >>> from linelot.display import check
+        >>> ratio, share = 1.0873, 0.304
+        >>> check({"1.09": ratio, "30%": share, "varies more than sales": ratio > 1})
     """
     if data == Basis.SIMULATED:
         return

@@ -77,12 +77,30 @@ def _plain_heading(title: str, basis: Bases) -> str:
 class Table:
     """A data frame with a title, the basis of its numbers, and a note.
 
+    A notebook shows it as HTML, and ``print`` as plain text.
+
     Attributes:
+        frame: the cells. Missing ones are shown blank.
+        title: shown above the table.
+        basis: what the numbers stand on: a `lib.Basis`, or a tuple of them. It follows the title.
+        note: shown below the table.
         decimals: for every column, or by column label (2 for those left out).
         marked: True for the cells to highlight.
         std_errors: shown in brackets after the cells that have one; labelled as `frame` is.
         labels: what a page shows in place of these labels of rows, columns and axes. The frame,
             the plain text and the files keep their own.
+
+    Example:
+        >>> import pandas as pd
+        >>> from lib import Basis
+        >>> from linelot.display import Table
+        >>> costs = pd.DataFrame({"estimate": [2.071, 0.25]}, index=["a", "d"])
+        >>> print(Table(costs, "Costs", Basis.SIMULATED, note="From 600 months."))
+        Costs [simulated]
+          estimate
+        a     2.07
+        d     0.25
+        From 600 months.
     """
 
     frame: pd.DataFrame
@@ -98,7 +116,16 @@ class Table:
 
     @classmethod
     def comparing(cls, comparison: Comparison, title: str, basis: Bases, note: str = "") -> "Table":
-        """Each printed column beside ours, with gaps beyond the tolerance highlighted."""
+        """Set each printed column beside ours, and highlight the gaps beyond the tolerance.
+
+        Args:
+            comparison: of our numbers with the printed ones.
+            title, basis: as for any table.
+            note: follows a sentence that counts the matching cells and gives the largest gap.
+
+        Returns:
+            A table that has ``ours`` and ``paper`` under each of the printed columns.
+        """
 
         def side_by_side(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
             pairs = {c: pd.DataFrame({"ours": ours[c], "paper": printed[c]}) for c in printed}
@@ -172,7 +199,14 @@ class Table:
         return _framed(self.title, self.basis, body, self.note)
 
     def to_csv(self) -> str:
-        """At full precision, with a last column that gives the basis of the numbers."""
+        """Write the table for a spreadsheet, at full precision.
+
+        Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+        Returns:
+            CSV text, with the index, the columns, any standard errors in columns whose names end in
+            ``se``, and last the ``basis``.
+        """
         labels = [" ".join(map(str, c)) if isinstance(c, tuple) else c for c in self.frame]
         frame = self.frame.set_axis(labels, axis=1)
         if self.std_errors is not None:
@@ -181,7 +215,12 @@ class Table:
         return inert_csv(frame.assign(basis="; ".join(bases(self.basis))).reset_index())
 
     def to_latex(self) -> str:
-        """As it is in plain text, with the basis of the numbers in the caption."""
+        """Write the table for LaTeX, rounded as it is shown.
+
+        Returns:
+            A ``table`` environment that needs no package, with the basis in its caption. Labels are
+            escaped, so they stay text.
+        """
         return _latex.table(self._text(), _plain_heading(self.title, self.basis), self.note)
 
 
@@ -197,7 +236,24 @@ def _inert(value: object) -> object:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Picture:
-    """A matplotlib figure with a title, the basis of what it shows, and a note."""
+    """A matplotlib figure with a title, the basis of what it shows, and a note.
+
+    In a notebook, its alternative text is made from the title, the axes' labels and the legend.
+
+    Attributes:
+        figure: as `new_figure` or `Chart.draw` makes it.
+        title: shown above the figure.
+        basis: what it stands on: a `lib.Basis`, or a tuple of them. It follows the title.
+        note: shown below the figure.
+
+    Example:
+        >>> from lib import Basis
+        >>> from linelot.display import Picture, new_figure
+        >>> figure, axes = new_figure()
+        >>> lines = axes.plot([1.0, 0.9, 0.81])
+        >>> Picture(figure, "A shock fades", Basis.SIMULATED)
+        Figure: A shock fades [simulated]
+    """
 
     figure: Figure
     title: str
@@ -213,5 +269,9 @@ class Picture:
         return _framed(self.title, self.basis, image, self.note)
 
     def to_png(self) -> bytes:
-        """With the title, the basis and the note on the image, so that they travel with it."""
+        """Draw the figure with its title, basis and note, so that they travel with it.
+
+        Returns:
+            The contents of a PNG file, at 200 dots an inch.
+        """
         return captioned_png(self.figure, _plain_heading(self.title, self.basis), self.note)

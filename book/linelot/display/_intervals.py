@@ -16,8 +16,19 @@ def draw_intervals(
     An end that is infinite, or beyond limits already set on `axes`, becomes an arrowhead.
 
     Args:
-        ends: columns ``low`` and ``high``, as `conf_int` gives them.
+        axes: where to draw.
+        ends: columns ``low`` and ``high``, as `conf_int` gives them. Its index labels the bars.
+        estimates: one for each row of `ends`, in the same order.
         colours: one for all the rows, or one for each.
+
+    Example:
+        >>> import pandas as pd
+        >>> from linelot.display import draw_intervals, new_figure
+        >>> ends = pd.DataFrame({"low": [1.0, 0.5], "high": [4.0, float("inf")]}, index=["a", "c"])
+        >>> figure, axes = new_figure(height=1.5)
+        >>> draw_intervals(axes, ends, estimates=[2.0, 1.0])
+        >>> [label.get_text() for label in axes.get_yticklabels()]
+        ['a', 'c']
     """
     dots, (lows, highs) = np.asarray(estimates, dtype=float), ends[["low", "high"]].to_numpy().T
     shown = np.concatenate([dots, lows, highs])

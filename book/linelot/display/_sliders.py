@@ -26,7 +26,13 @@ _MOST_CHARTS, _MOST_IMAGES = 10_000, 100  # frames on one static page
 
 @dataclass(frozen=True)
 class Slider:
-    """A parameter's label, the values that it steps through, and the one that it starts at."""
+    """The values of one parameter, for `explore` to step through.
+
+    Attributes:
+        label: shown beside the slider.
+        values: numbers or words, from left to right.
+        start: the value that is shown first, which must be one of them.
+    """
 
     label: str
     values: Sequence[float | str]
@@ -58,10 +64,29 @@ class Slider:
 def explore(draw: Draw, title: str, basis: Bases, /, **sliders: Slider) -> "_Explorer":
     """Show ``draw(**values)`` under a slider for each of its keyword arguments.
 
-    `draw` returns a `Chart`, or any matplotlib figure. The built book holds its result for every
-    combination of values: up to 10,000 charts, but only 100 figures, which are stored as images.
-    If it raises `lib.NoSolutionError`, the reader sees the message instead. Any other exception
-    fails the build.
+    In JupyterLab the sliders are live. The built book holds the result for every combination of
+    values: up to 10,000 charts, but only 100 figures, which are stored as images.
+
+    Args:
+        draw: returns a `Chart`, or any matplotlib figure. If it raises `lib.NoSolutionError`, the
+            reader sees the message instead. Any other exception fails the build.
+        title: shown above the sliders.
+        basis: what the picture stands on: a `lib.Basis`, or a tuple of them.
+        sliders: at least one, each under the name of the argument that it sets.
+
+    Returns:
+        The exhibit, which a notebook shows when it is the last value of a cell.
+
+    Example:
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from lib import Basis
+        >>> from linelot.display import Chart, Panel, Slider, explore
+        >>> def decay(rho):
+        ...     path = pd.DataFrame({"sales": rho ** np.arange(24)})
+        ...     return Chart([Panel(path, "Extra cars")], "Months later")
+        >>> persistence = Slider("Persistence", [0, 0.5, 0.9], start=0.5)
+        >>> exhibit = explore(decay, "One shock", Basis.SIMULATED, rho=persistence)
     """
     if not sliders:
         raise ValueError("explore needs at least one slider.")

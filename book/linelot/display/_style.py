@@ -14,7 +14,7 @@ from IPython.display import HTML, display
 from matplotlib.figure import Figure
 from PIL import Image
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+#: Okabe and Ito's colours by name, which readers with colour blindness can tell apart.
 COLOURS = {
     "blue": "#0072B2",
     "red": "#D55E00",
@@ -70,11 +70,17 @@ def new_figure(
     margins: Mapping[str, float] | None = None,
     **options: Any,
 ) -> tuple[Figure, Any]:
-    """A figure of the book's width and its axes, like ``plt.subplots`` but never auto-displayed.
+    """Make a figure of the book's width and style, which a notebook does not display by itself.
 
     Args:
+        rows, columns: of the grid of axes.
+        height: in inches.
         margins: arguments of ``subplots_adjust``, in place of a computed layout. Such a figure
             draws in half the time and holds still, which suits a slider.
+        options: for ``Figure.subplots``, such as ``sharex=True``.
+
+    Returns:
+        The figure and its axes, as ``plt.subplots`` gives them. Show it in a `Picture`.
     """
     _use_style()
     figure = Figure(figsize=(WIDTH, height), layout=None if margins else "constrained")

@@ -1,6 +1,10 @@
 """Run the line: a game in which the reader sets a factory's production, month by month.
 
-Read `_firms.py` for the two factories and their optimal rules, and then `_game.py`.
+A `Game` holds the firm, its sales and the decisions so far. `play` gives it controls in a notebook,
+and a program plays it by calling `Game.build`. `pool` replays the games of a whole class.
+
+In the source, read ``_firms.py`` for the two factories and their optimal rules, and then
+``_game.py``.
 """
 
 from linelot.game._board import play

@@ -68,7 +68,17 @@ def _verdict(game: Game) -> str:
 
 
 def play(game: Game) -> "_Board":
-    """Show `game`, with controls that make its decisions. It goes on from where it stands."""
+    """Show a game in a notebook, with controls that make its decisions.
+
+    The built book has no kernel. There only the smooth firm can be played, with seeds 1 to 99 or
+    that of `game`.
+
+    Args:
+        game: it goes on from where it stands, and records what the player does.
+
+    Returns:
+        The board, which a notebook shows when it is the last value of a cell.
+    """
     if not isinstance(game, Game):
         raise TypeError(f"play takes a Game, such as Game('smooth', seed=1), not {game!r}.")
     return _Board(game)

@@ -9,7 +9,7 @@ from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
-from scipy.stats import norm
+from scipy.special import ndtr
 
 from lib import blanchard, copeland_hall
 from lib._arrays import Array
@@ -30,8 +30,8 @@ class State:
         return State(production, self.inventory + production - self.sales, next_sales)
 
 
-def _surprises(seed: int, count: int) -> list[float]:
-    """Standard normals. Python promises that this stream will never change, and NumPy does not."""
+def _standard_normals(seed: int, count: int) -> list[float]:
+    """Python promises that this stream will never change, and NumPy does not."""
     stream = random.Random(seed)
     return [NormalDist().inv_cdf(stream.random()) for _ in range(count)]
 
@@ -39,14 +39,14 @@ def _surprises(seed: int, count: int) -> list[float]:
 class SmoothFirm:
     """Blanchard's firm, with no discounting. Costs are in dollars."""
 
-    normal, spread, most = 100, 8, 300  # cars a month
+    normal, shock_sd, most = 100, 8, 300  # cars a month
     weights = (1.0, 4.0, 1.0)  # on the squares of the level, the change, and the lot's gap
     successor_months = 120
 
     def sales(self, seed: int, months: int) -> list[float]:
         path = [self.normal]
-        for surprise in _surprises(seed, months):
-            path.append(max(0, round(self.expected(path[-1]) + self.spread * surprise)))
+        for shock in _standard_normals(seed, months):
+            path.append(max(0, round(self.expected(path[-1]) + self.shock_sd * shock)))
         return [float(each) for each in path[1:]]
 
     def expected(self, sales: float) -> float:
@@ -114,7 +114,7 @@ class Plant:
     Sales, outputs and stocks are all multiples of `step`, so the best rule needs no interpolation.
     """
 
-    normal, spread, step, line_speed = 11_200, 600, 320, 40
+    normal, shock_sd, step, line_speed = 11_200, 600, 320, 40
     lot_weight, lot_size = 0.05, 48_000
 
     def __init__(self) -> None:
@@ -132,8 +132,8 @@ class Plant:
 
     def sales(self, seed: int, months: int) -> list[float]:
         path = [float(self.normal)]
-        for surprise in _surprises(seed, months):
-            wanted = self._expected(path[-1]) + self.spread * surprise
+        for shock in _standard_normals(seed, months):
+            wanted = self._expected(path[-1]) + self.shock_sd * shock
             path.append(float(self._sales[np.abs(self._sales - wanted).argmin()]))
         return path[1:]
 
@@ -152,14 +152,14 @@ class Plant:
         return {"wages": self.wages[after.production], "lot": self.lot_weight * gap**2}
 
     @cached_property
-    def _values(self) -> Array:
+    def _relative_values(self) -> Array:
         """The cost from now on, less its least, by plan, sales and opening stock.
 
         This is relative value iteration, which finds the rule with the lowest average cost. Half
         steps keep it from cycling, as the plant itself does between open and closed weeks.
         """
         edges = np.r_[-np.inf, self._sales[:-1] + self.step / 2, np.inf]
-        chances = np.diff(norm.cdf(edges, self._expected(self._sales)[:, None], self.spread))
+        transition = np.diff(ndtr((edges - self._expected(self._sales)[:, None]) / self.shock_sd))
         lot_cost = self.lot_weight * (self._stocks - TARGET * self._sales[:, None]) ** 2
         outputs, wages = np.array(list(self.wages.items())).T[..., None, None]
         closing = self._stocks + outputs - self._sales[:, None]
@@ -167,7 +167,7 @@ class Plant:
         places = (closing.clip(0, self.lot_size) / self.step).astype(int)
         rows, value = np.arange(len(self._sales))[:, None], np.zeros(lot_cost.shape)
         while True:
-            by_plan = wages + (chances @ (lot_cost + value))[rows, places]
+            by_plan = wages + (transition @ (lot_cost + value))[rows, places]
             by_plan -= by_plan.min()
             change = by_plan.min(axis=0) - value
             if np.abs(change).max() < 0.01:
@@ -175,7 +175,7 @@ class Plant:
             value += change / 2
 
     def _by_plan(self, sales: float) -> Array:
-        return self._values[:, self._sales.searchsorted(sales)]
+        return self._relative_values[:, self._sales.searchsorted(sales)]
 
     def best(self, state: State) -> float:
         by_plan = self._by_plan(state.sales)[:, int(state.inventory / self.step)]

@@ -10,9 +10,32 @@ from linelot.game._firms import FIRMS, TARGET, Plant, SmoothFirm, State
 class Game:
     """A firm, the sales that it will meet, and the decisions so far.
 
+    Each month the player sees sales, and then chooses production. Sales are an autoregression with
+    persistence 0.9. With production Y, closing stock I and sales S, a month costs, in dollars::
+
+        smooth:  (Y[t] - 100)^2 + 4 (Y[t] - Y[t-1])^2 + (I[t] - 2 S[t+1])^2
+        plant:   wages(Y[t]) + 0.05 (I[t] - 2 S[t+1])^2
+
+        where    I[t] = I[t-1] + Y[t] - S[t]
+
+    The smooth firm is Blanchard's, and normally sells 100 cars a month. The plant has Copeland and
+    Hall's labour contract, and normally sells 11,200.
+
     Args:
         firm: ``"smooth"``, whose costs are quadratic, or ``"plant"``, with shifts and shutdowns.
-        seed: everyone who plays one seed meets the same sales, in this and every later release.
+        seed: a whole number, 0 or more. Everyone who plays one seed meets the same sales, in this
+            and every later release.
+        months: the length of the game, from 6 to 2400.
+
+    Example:
+        A manager who builds what she sells pays more than the optimal rule does.
+
+        >>> from linelot.game import Game
+        >>> game = Game("smooth", seed=1, months=24)
+        >>> while not game.finished:
+        ...     game.build(game.state.sales)
+        >>> print(round(game.score()["cost"]), round(game.optimal().score()["cost"]))
+        XXX
     """
 
     def __init__(self, firm: str = "smooth", seed: int = 1, months: int = 24) -> None:
@@ -41,17 +64,30 @@ class Game:
 
     @property
     def schedules(self) -> pd.DataFrame:
-        """The plant's choices, by the cars that they build: each ``schedule`` and its ``wages``."""
+        """The plant's choices, indexed by the cars that they build in a month.
+
+        The columns are the name of the ``schedule`` and its ``wages``, in dollars. The smooth firm
+        has no schedules, and raises ValueError.
+        """
         if not isinstance(self._firm, Plant):
             raise ValueError("Only the plant has schedules. The smooth firm can build any number.")
         return pd.DataFrame({"schedule": self._firm.plans, "wages": self._firm.wages})
 
     @property
     def finished(self) -> bool:
+        """Whether every month has been played."""
         return len(self._states) > self.months
 
     def build(self, cars: float) -> None:
-        """Set this month's production. Next month's sales then arrive, and the bill is paid."""
+        """Set this month's production. Next month's sales then arrive, and the bill is paid.
+
+        Args:
+            cars: for the smooth firm, any number from 0 to 300. For the plant, the output of one of
+                its `schedules`, which must leave from 0 to 48,000 cars on the lot.
+
+        Raises:
+            ValueError: if the firm cannot build that many, or the game is over.
+        """
         if self.finished:
             raise ValueError(f"The game is over: all {self.months} months have been played.")
         if not isinstance(cars, Real):
@@ -69,7 +105,8 @@ class Game:
     def records(self) -> pd.DataFrame:
         """Each month's ``sales``, ``production``, closing ``inventory`` and ``cost``.
 
-        The months are dated from January 2001, so that the book's estimators accept them.
+        The months are dated from January 2001, so that the book's estimators accept them. From 48
+        months on they suit ``blanchard.estimate(records, b=1)``: the firm does not discount.
         """
         played = self._states[1:]
         columns = {
@@ -82,27 +119,48 @@ class Game:
         return pd.DataFrame(columns, months, dtype=float)
 
     def optimal(self) -> "Game":
-        """The whole game as the optimal rule plays it. The rule knows no more than a player."""
+        """Play the whole game by the rule with the lowest expected cost in the long run.
+
+        The rule knows no more than a player, so a lucky player can beat it.
+
+        Returns:
+            Another game, finished, on the same sales. This one is left as it stands.
+        """
         rival = Game(self.firm, self.seed, self.months)
         while not rival.finished:
             rival._advance(self._firm.best(rival.state))
         return rival
 
     def score(self) -> pd.Series:
-        """The total ``cost``, the ``handover`` that it includes, and the volatility ``ratio``.
+        """Add up what a finished game cost, and measure how much its production varied.
 
-        The handover is the cost that the last month leaves to a successor. The ratio is the
-        standard deviation of production over that of sales.
+        Returns:
+            A series of three numbers. ``cost`` is the total, in dollars. It includes ``handover``,
+            the cost that the last month leaves to a successor. ``ratio`` is the standard deviation
+            of production over that of sales.
+
+        Raises:
+            ValueError: if the game is not over.
         """
         self._check_finished()
         records, handover = self.records, self._firm.handover(self.state)
-        spread = records.std()
-        ratio = spread["production"] / spread["sales"] if spread["sales"] else float("nan")
+        sd = records.std()
+        ratio = sd["production"] / sd["sales"] if sd["sales"] else float("nan")
         cost = records["cost"].sum() + handover
         return pd.Series({"cost": cost, "handover": handover, "ratio": ratio})
 
     def result_line(self, name: str) -> str:
-        """The name, the firm, the seed and every decision, as one line of text for `pool`."""
+        """Write a finished game as one line of text, which `pool` can replay in any release.
+
+        Args:
+            name: the player's, by which `pool` will know the game.
+
+        Returns:
+            ``name, firm, seed, decisions``, with spaces between the decisions.
+
+        Raises:
+            ValueError: if the game is not over.
+        """
         self._check_finished()
         decisions = " ".join(f"{state.production:.12g}" for state in self._states[1:])
         return f"{' '.join(name.split()) or 'No name'}, {self.firm}, {self.seed}, {decisions}"
@@ -125,9 +183,24 @@ def _replay(line: str) -> tuple[str, Game]:
 
 
 def pool(lines: str) -> dict[str, Game]:
-    """Replay a class's result lines, one to a row, and return the games by name.
+    """Replay the games of a class from their result lines.
 
-    All must share a firm, a seed and a length. A name that recurs gets its row's number.
+    Args:
+        lines: what `Game.result_line` gave each player, one to a row. All must share a firm, a seed
+            and a length. Blank rows are passed over.
+
+    Returns:
+        The finished games, by name. A name that recurs gets its row's number.
+
+    Raises:
+        ValueError: with the row's number, if a line cannot be replayed or is of another game.
+
+    Example:
+        >>> from linelot.game import pool
+        >>> lines = ["Ada, smooth, 1, 100 100 100 100 100 100", "Bo, smooth, 1, 90 95 99 99 99 95"]
+        >>> games = pool("\\n".join(lines))
+        >>> {name: round(game.score()["cost"]) for name, game in games.items()}
+        XXX
     """
     games: dict[str, Game] = {}
     for number, line in enumerate(lines.strip().splitlines(), start=1):

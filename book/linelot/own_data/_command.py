@@ -1,87 +1,45 @@
-"""``linelot fit``: its options, and the order in which it does things."""
+"""``linelot fit``: the order in which it does things, and its words for Python's keywords.
+
+Its options are declared in `linelot._fit_options`.
+"""
 
 import argparse
-import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from lib.methods import workers
+from lib.messages import Advice, Message, Option, message_of
+from lib.methods import Estimate, workers
+from linelot._fit_options import DOUBTFUL
 from linelot.own_data import _report
 from linelot.own_data._api import read
-from linelot.own_data._models import DEFINITIONS, Model
+from linelot.own_data._models import Model, model_named
 from linelot.own_data._reader import FileOptions, Notes, printable
-from linelot.own_data._reading import recorded
+from linelot.own_data._reading import Reading, paragraphs, recorded
 
 _FOR_SERIES = ["fiscal_year", "fiscal_start", "first", "last", "literal"]
-_DOUBTFUL = 3  # the exit status of --strict; 1 is bad input, and 2 a bad command
 
-
-def _mapping(text: str) -> tuple[str, str]:
-    name, _, heading = text.partition("=")
-    if not (name and heading):
-        raise argparse.ArgumentTypeError(f"write it as sales=HEADING, not {text!r}")
-    return name, heading
-
-
-def _add_reading(parser: argparse.ArgumentParser, model: Model) -> None:
-    add = parser.add_argument_group("reading the file").add_argument
-    add(
-        "--column",
-        action="append",
-        type=_mapping,
-        default=[],
-        metavar="NAME=HEADING",
-        help=f"where to find one of: {', '.join(model.layout.names)}. For HEADING give yours, "
-        "UPPER/LOWER, a letter, or the name of a series' rows; SHEET! or FILE! may come first",
-    )
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    add("--date-order", choices=["day-first", "month-first"])
-    add("--encoding", help="of a text file, such as cp1251")
-    add("--sheet", action="append", help="of a workbook, or a file of a zip; may be repeated")
-    add("--missing", action="append", metavar="MARK", help="a code for a missing value")
-    if model.layout.period:
-        repeatable = "; may be repeated" * model.takes_panel
-        add("--unit", action="append", help=f"read only its rows, or its columns{repeatable}")
-        add("--first", metavar="DATE", help="leave out what is earlier")
-        add("--last", metavar="DATE", help="leave out what is later")
-        add(
-            "--fiscal-year",
-            choices=["starts", "ends"],
-            help="years are fiscal, and named for the one in which each starts, or ends",
-        )
-        add("--fiscal-start", type=int, metavar="MONTH", help="if the rows' order does not show it")
-        add("--literal", action="store_true", help="keep numbers that look like codes or filler")
-
-
-def add_models(parser: argparse.ArgumentParser, shared: argparse.ArgumentParser) -> None:
-    """Each takes the options of `shared` too."""
-    models = parser.add_subparsers(required=True, dest="model", help="the estimator")
-    for name, model in DEFINITIONS.items():
-        each = models.add_parser(name, parents=[shared], help=model.summary)
-        each.add_argument(
-            "file",
-            type=Path,
-            nargs="+" if model.layout.period else 1,
-            metavar="FILE",
-            help="CSV, Excel, Stata or Parquet, or a zip or gzip of one"
-            + "; several are joined on the date" * bool(model.layout.period),
-        )
-        each.add_argument("--json", action="store_true", help="print the result as JSON")
-        each.add_argument("--out", type=Path, metavar="DIR", help="write tables and figures")
-        each.add_argument(
-            "--preview", action="store_true", help="show how the file was read, and do not fit"
-        )
-        each.add_argument(
-            "--strict",
-            action="store_true",
-            help=f"exit with {_DOUBTFUL} on a doubtful reading, or a search that did not converge",
-        )
-        _add_reading(each, model)
-        estimating = each.add_argument_group("the estimator")
-        for option, settings in model.options.items():
-            estimating.add_argument(f"--{option}", **settings)
-    parser.set_defaults(run=run)
+# What the command says in place of `_reader.advice`, by topic. The braces take the advice's facts.
+_WORDING = {
+    "column": "--column {name}=HEADING",
+    "columns": "--column NAME=HEADING",
+    "column_at": '--column "{name}={heading}"',
+    "decimal": "--decimal",
+    "decimal_mark": "--decimal {mark!r}",
+    "other_decimal_mark": "{mark!r}",
+    "day_first": "--date-order",
+    "encoding": "--encoding",
+    "sheet": "--sheet",
+    "missing": "--missing",
+    "unit": "--unit",
+    "fiscal_year": "--fiscal-year",
+    "fiscal_calendar": "--fiscal-year and --fiscal-start",
+    "literal": "--literal",
+    "market_size": "--market-size",
+    "linear": "--linear",
+    "instruments": "--instruments",
+    "build_instruments": "--build-instruments",
+}
 
 
 def _file_options(arguments: argparse.Namespace) -> FileOptions:
@@ -100,23 +58,38 @@ def _file_options(arguments: argparse.Namespace) -> FileOptions:
     )
 
 
-def _in_options(text: str, model: Model) -> str:
-    """An estimator's message, with the command's options in place of Python's keywords."""
-    for phrase, ours in model.wording.items():
-        text = text.replace(phrase, ours)
-    for option in [*model.options, "jobs"]:
-        keyword = option.replace("-", "_")
-        where = rf"\b{keyword}\b" if "-" in option else rf"^{keyword}(?= must)"
-        text = re.sub(where, f"--{option}", text)
-    return printable(text)
+def _for_the_command(text: str, model: Model) -> Message:
+    """A message with the command's flags in place of Python's keywords. It keeps its facts."""
+    keywords = [*model.declared.keywords, *_FOR_SERIES, "jobs"]
+    flags = {keyword: f"--{keyword.replace('_', '-')}" for keyword in keywords} | {**model.flags}
+    wording = _WORDING | {**model.wording}
+
+    def word(part: Message) -> str | None:
+        if isinstance(part, Option):
+            return flags.get(part)
+        if isinstance(part, Advice) and part.facts["topic"] in wording:
+            return wording[part.facts["topic"]].format(**part.facts)
+        return None
+
+    message = text if isinstance(text, Message) else Message(text)
+    return type(message)(printable(message.reworded(word)), **message.facts)
+
+
+def _reworded(reading: Reading, model: Model) -> Reading:
+    notes = [_for_the_command(note, model) for note in reading.notes]
+    doubts = [_for_the_command(doubt, model) for doubt in reading.doubts]
+    return recorded(reading.frame, reading.columns, Notes(notes, doubts))
 
 
 def _say(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def _write(files: dict[str, bytes], folder: Path) -> None:
-    stale = _report.write(files, folder)
+def _write(folder: Path, model: Model, reading: Reading, result: Estimate | None = None) -> None:
+    from linelot.own_data import _files  # which loads matplotlib
+
+    files = {} if result is None else _files.result_files(model, result, reading)
+    stale = _files.write(files | _files.reading_files(reading), folder)
     _say(f"Wrote the tables and figures to {folder}")
     if stale:
         _say(f"Warning: not from this fit: {', '.join(stale)}")
@@ -129,49 +102,50 @@ def _read_and_fit(arguments: argparse.Namespace, model: Model) -> list[str]:
         arguments.model, arguments.file, _file_options(arguments), unit=given.get("unit")
     )
     notes = Notes([*reading.notes], [*reading.doubts], [*reading.doubts])
-    keywords = (name.replace("-", "_") for name in model.options)
-    options = {name: given[name] for name in keywords if given[name] is not None}
+    options = {name: given[name] for name in model.declared.keywords if given[name] is not None}
     try:
         data, options = model.specify(reading.frame, notes, **options)
     except ValueError as error:
         if not arguments.preview:
-            _say(f"Read {reading.description}")
+            _say(f"Read {_reworded(reading, model).description}")
             raise
         data = reading.frame
-        notes.doubt(f"It cannot be fitted yet. {_in_options(str(error), model)}")
-    reading = recorded(data, reading.columns, notes)
-    _say(f"Read {reading.description}".replace(" Doubt: ", "\nDoubt: "))
+        notes.doubt(Message("It cannot be fitted yet. ", message_of(error)))
+    reading = _reworded(recorded(data, reading.columns, notes), model)
+    _say("Read " + "\n".join(paragraphs(reading.frame, reading.notes, reading.doubts)))
     faults = ["the reading is in doubt"] * bool(reading.doubts)
 
     if arguments.preview:
         print((_report.reading_as_json if arguments.json else _report.preview)(reading))
         if arguments.out:
-            _write(_report.reading_files(reading), arguments.out)
+            _write(arguments.out, model, reading)
         return faults
 
     if model.has_progress:
         options["progress"] = sys.stderr.isatty()
     with workers(arguments.jobs, arguments.scheduler):
         result = model.estimate(data, **options)
-        warnings = [_in_options(warning, model) for warning in result.warnings]
-        result = model.complete(replace(result, warnings=(*warnings, *notes.warnings)))
+        warnings = [_for_the_command(each, model) for each in (*result.warnings, *notes.warnings)]
+        result = model.complete(replace(result, warnings=tuple(warnings)))
     # Printing comes first, so that a full disk does not lose the estimates.
     print(_report.as_json(model, result, reading) if arguments.json else printable(str(result)))
     if arguments.out:
-        files = _report.result_files(model, result, reading) | _report.reading_files(reading)
-        _write(files, arguments.out)
+        _write(arguments.out, model, reading, result)
     return faults + ["the search did not converge"] * (not result.converged)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    model = DEFINITIONS[arguments.model]
+    """Returns the exit status."""
+    model = model_named(arguments.model)
     if arguments.out:
-        _report.check_folder(arguments.out, arguments.file)
+        from linelot.own_data._files import check_folder
+
+        check_folder(arguments.out, arguments.file)
     try:
         faults = _read_and_fit(arguments, model)
     except ValueError as error:
-        raise ValueError(_in_options(str(error), model)) from None
+        raise ValueError(_for_the_command(message_of(error), model)) from None
     if arguments.strict and faults:
         _say(f"linelot: --strict: {', and '.join(faults)}.")
-        return _DOUBTFUL
+        return DOUBTFUL
     return 0

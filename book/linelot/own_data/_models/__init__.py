@@ -1,22 +1,14 @@
 """One definition for each model that a user can fit. `base` says what a definition holds."""
 
-from linelot.own_data._models.base import Model
-from linelot.own_data._models.blanchard import Blanchard
-from linelot.own_data._models.bray_mendelson import BrayMendelson
-from linelot.own_data._models.copeland_hall import CopelandHall
-from linelot.own_data._models.demand import Demand
-from linelot.own_data._models.tsoukalas import Tsoukalas
+from pkgutil import resolve_name
 
-DEFINITIONS: dict[str, Model] = {
-    "blanchard": Blanchard(),
-    "bray-mendelson": BrayMendelson(),
-    "tsoukalas": Tsoukalas(),
-    "blp": Demand(),
-    "copeland-hall": CopelandHall(),
-}
+from linelot._fit_options import DECLARATIONS
+from linelot.own_data._models.base import Model
 
 
 def model_named(name: str) -> Model:
-    if name not in DEFINITIONS:
-        raise ValueError(f"The models are {', '.join(DEFINITIONS)}, not {name!r}.")
-    return DEFINITIONS[name]
+    """It loads that model's paper, and no other."""
+    if name not in DECLARATIONS:
+        raise ValueError(f"The models are {', '.join(DECLARATIONS)}, not {name!r}.")
+    declared = DECLARATIONS[name]
+    return resolve_name(f"{__name__}.{declared.definition}")(declared)

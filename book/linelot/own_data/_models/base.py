@@ -1,30 +1,24 @@
 """What a model must say about itself, with the defaults that most share."""
 
-import argparse
+from __future__ import annotations
+
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from lib import Basis
 from lib.methods import ChiSquared, Estimate
-from linelot.display import Chart, Panel, Picture, Table
-from linelot.own_data._reader import FileOptions, Layout, Notes, Part, join_series
+from linelot._fit_options import Declaration
+from linelot.own_data._reader import FileOptions, Notes, Part, join_series
+
+if TYPE_CHECKING:
+    from linelot.display import Picture, Table
 
 Specified = tuple[pd.DataFrame, dict[str, Any]]
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"it must be a whole number, 0 or more, not {text!r}")
-    return int(text)
-
-
-SEED = {"type": _seed, "help": "default 0"}
-SWITCH = {"action": argparse.BooleanOptionalAction}
 
 
 def plain(table: pd.Series | pd.DataFrame) -> object:
@@ -37,6 +31,8 @@ def plain_test(test: ChiSquared) -> object:
 
 
 def response(lines: pd.DataFrame, period: str) -> Picture:
+    from linelot.display import Chart, Panel, Picture
+
     figure = Chart([Panel(lines, "Change")], f"{period} later").draw()
     return Picture(figure, "The response to a sales shock of persistence 0.9", Basis.OWN)
 
@@ -44,22 +40,24 @@ def response(lines: pd.DataFrame, period: str) -> Picture:
 class Model(ABC):
     """The methods are in the order of their use. A `result` is what this model's estimator gave.
 
+    Those that make tables and figures import `linelot.display` themselves: it is slow to load, and
+    only ``--out`` needs it.
+
     Attributes:
-        summary: for the command's help.
-        options: those of the estimator that the command line can set, as argparse takes them.
-        wording: what the command says in place of phrases that are meant for a Python caller.
-        takes_panel: whether it fits several units at once.
+        declared: its columns, and its options on the command line.
+        wording: what the command says in place of the estimator's `Advice`, by topic.
+        flags: the command's flag for each of the estimator's keywords that it names otherwise.
         has_progress: whether the command should ask for a progress bar, on a terminal.
         shares_a_scale: whether its estimates can be drawn against one axis.
     """
 
-    summary: ClassVar[str]
-    layout: ClassVar[Layout]
-    options: ClassVar[Mapping[str, Mapping[str, Any]]]
     wording: ClassVar[Mapping[str, str]] = {}
-    takes_panel = False
+    flags: ClassVar[Mapping[str, str]] = {}
     has_progress = False
     shares_a_scale = True
+
+    def __init__(self, declared: Declaration) -> None:
+        self.declared = declared
 
     @abstractmethod
     def example(self) -> pd.DataFrame:
@@ -69,7 +67,8 @@ class Model(ABC):
         self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
         """The frame that the estimator takes."""
-        return join_series(parts, self.layout, options, notes, units, self.takes_panel)
+        layout, takes_panel = self.declared.layout, self.declared.takes_panel
+        return join_series(parts, layout, options, notes, units, takes_panel)
 
     def specify(self, data: pd.DataFrame, notes: Notes, /, **options: Any) -> Specified:
         """Settle all that can be settled without fitting, and note any choice or doubt."""

@@ -1,23 +1,21 @@
 """Blanchard's division, from monthly sales and stocks."""
 
-from typing import Any, ClassVar
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from lib import blanchard
 from lib.methods import Estimate
-from linelot.display import Picture
 from linelot.own_data._models.base import plain_test, response
 from linelot.own_data._models.monthly import Monthly
 
+if TYPE_CHECKING:
+    from linelot.display import Picture
+
 
 class Blanchard(Monthly):
-    summary = "the costs of one firm's production and stocks"
-    options: ClassVar = {
-        "method": {"help": "default: two-step"},
-        "b": {"type": float, "help": "the monthly discount factor; default 0.98"},
-    }
-
     def example(self) -> pd.DataFrame:
         """Cost shocks are large, since two-step standard errors are about right only then."""
         process = blanchard.SalesProcess([[[0.8]]], [[30.0**2]])

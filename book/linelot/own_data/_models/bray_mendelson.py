@@ -1,7 +1,9 @@
 """Bray and Mendelson's smoothing, for one unit or a panel."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -9,10 +11,11 @@ from lib import Basis
 from lib import bray_mendelson as bm
 from lib.bray_mendelson._sampling import PLACEBOS
 from lib.methods import Estimate
-from linelot.bray_mendelson import figures
-from linelot.display import Picture, Table
-from linelot.own_data._models.base import SEED, SWITCH, plain
+from linelot.own_data._models.base import plain
 from linelot.own_data._models.monthly import Monthly
+
+if TYPE_CHECKING:
+    from linelot.display import Picture, Table
 
 _PAGE_COLUMNS = ["group", "alpha", "beta", "phi", "psi", "difference PV", "converged"]
 Result = bm.Fit | bm.PanelFit
@@ -23,20 +26,10 @@ def _units(result: bm.PanelFit) -> pd.DataFrame:
 
 
 class BrayMendelson(Monthly):
-    summary = "how much each unit of a panel smooths its production"
-    options: ClassVar = {
-        "draws": {"type": int, "help": "of the bootstrap; default 200"},
-        "horizon": {"type": int, "help": "in months; default up to 6"},
-        "corrected": SWITCH
-        | {"help": "default: take out the signals' sampling error, which the paper leaves in"},
-        "placebos": {"type": int, "help": "firms that do not smooth, for the test; default 99"},
-        "seed": SEED,
-    }
     wording: ClassVar = {
-        "Try a shorter horizon": "Try a shorter --horizon",
-        "Add indicators of demand": "Give several units, whose peers serve as indicators of demand",
+        "indicators": "Give several units, whose peers serve as indicators of demand",
     }
-    takes_panel = has_progress = True
+    has_progress = True
 
     def example(self) -> pd.DataFrame:
         histories = [
@@ -77,11 +70,15 @@ class BrayMendelson(Monthly):
         return super().further_columns(result)
 
     def tables(self, result: Result) -> dict[str, tuple[Table, list[str]]]:
+        from linelot.display import Table
+
         if not isinstance(result, bm.PanelFit):
             return {}
         return {"units": (Table(_units(result), "Each unit's estimates", Basis.OWN), _PAGE_COLUMNS)}
 
     def behaviour(self, result: Result) -> Picture | None:
+        from linelot.bray_mendelson import figures
+
         if not isinstance(result, bm.PanelFit):
             return None
         return replace(figures.exhibit_6(result, Basis.OWN), title="The estimated matrices")

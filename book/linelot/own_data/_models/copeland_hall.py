@@ -1,23 +1,24 @@
 """Copeland and Hall's plant, from a monthly panel of model years."""
 
-import argparse
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from lib import Basis
 from lib import copeland_hall as ch
 from lib.copeland_hall import published
-from lib.copeland_hall._estimation import ESTIMATED
 from lib.methods import Estimate
 from lib.methods.indirect_inference import Fit
-from linelot.display import Table
-from linelot.own_data._models.base import SEED, SWITCH, Model, Specified, plain, plain_test
-from linelot.own_data._reader import FileOptions, Layout, Notes, Part, refuse_codes
+from linelot.own_data._models.base import Model, Specified, plain, plain_test
+from linelot.own_data._reader import FileOptions, Notes, Part, refuse_codes
 
-_COLUMNS = ["plant", "model_year", "month", "sales", "price", "production", "inventory"]
+if TYPE_CHECKING:
+    from linelot.display import Table
+
 _FAR = 0.15  # a gap from the paper's mean that no cost of the plant's should be asked to explain
 _CURVES = (
     "The demand curves are not estimated from this panel: they are those of the paper's average "
@@ -25,54 +26,18 @@ _CURVES = (
 )
 
 
-def _parameter(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
-    try:
-        return name, float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write it as w1=30, not {text!r}") from None
-
-
 class CopelandHall(Model):
-    summary = "an assembly plant's costs, by indirect inference"
-    layout = Layout([[name] for name in _COLUMNS], labels=["plant", "model_year"])
-    options: ClassVar = {
-        "free": {
-            "nargs": "+",
-            "action": "extend",
-            "choices": ESTIMATED,
-            "metavar": "NAME",
-            "help": f"the parameters to estimate; default all of {', '.join(ESTIMATED)}",
-        },
-        "parameter": {
-            "action": "append",
-            "type": _parameter,
-            "metavar": "NAME=VALUE",
-            "help": "a starting value, or that of a parameter that is not free; default Table 7's",
-        },
-        "demand-level": {
-            "type": float,
-            "metavar": "SHARE",
-            "help": "buyers will pay this share more than the book's plant's do; default 0",
-        },
-        "copies": {"type": int, "help": "simulated panels; default 2"},
-        "second-moments": SWITCH | {"help": "default: match the residuals' variances too"},
-        "max-evaluations": {"type": int, "metavar": "N", "help": "default 2500"},
-        "top-inventory": {"type": float, "metavar": "VEHICLES", "help": "the end of its grid"},
-        "top-z": {"type": float, "metavar": "Z", "help": "the end of the demand shock's grid"},
-        "seed": SEED,
-    }
-    wording: ClassVar = {"level is a share": "--demand-level is a share"}
+    flags: ClassVar = {"level": "--demand-level"}
     has_progress, shares_a_scale = True, False
 
     def example(self) -> pd.DataFrame:
         panel = ch.simulate_panel(ch.solve(*ch.calibrated()))
-        return panel.loc[panel["plant"] < 10, _COLUMNS].round().astype(int)
+        return panel.loc[panel["plant"] < 10, self.declared.layout.names].round().astype(int)
 
     def arrange(
         self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
-        panel = parts[0].table[_COLUMNS].rename_axis("row")
+        panel = parts[0].table[self.declared.layout.names].rename_axis("row")
         refuse_codes(panel, notes)
         ratios = panel[["production", "inventory"]].mean() / panel["sales"].mean()
         for name, ratio in ratios[~ratios.between(0.1, 30)].items():
@@ -117,5 +82,7 @@ class CopelandHall(Model):
         }
 
     def tables(self, result: Fit) -> dict[str, tuple[Table, list[str]]]:
+        from linelot.display import Table
+
         moments = result.moments.rename_axis("moment")
         return {"moments": (Table(moments, "The moments", Basis.OWN, decimals=3), list(moments))}

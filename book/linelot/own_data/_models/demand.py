@@ -7,17 +7,18 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from lib.messages import Message
 from lib.methods import Estimate, blp
 from lib.methods.blp import _terms
 from lib.methods.blp._absorb import FixedEffects
 from lib.methods.blp._estimation import term_roles
-from linelot.own_data._models.base import SEED, Model, Specified
+from linelot.own_data._models.base import Model, Specified
 from linelot.own_data._models.utility import default_terms
 from linelot.own_data._reader import (
     FileOptions,
-    Layout,
     Notes,
     Part,
+    advice,
     listed,
     refuse_codes,
     repeated,
@@ -27,7 +28,6 @@ from linelot.own_data._reader import (
 
 _AGENTS = 200
 _HEADINGS = "linelot_headings"  # in a frame's attrs: our name for each of the user's headings
-_TERMS = {"nargs": "+", "action": "extend", "metavar": "TERM"}
 _BUILDERS = {"blp": blp.blp_instruments, "differentiation": blp.differentiation_instruments}
 
 
@@ -72,9 +72,19 @@ def _with_shares(
     if "shares" in products and size is None:
         return products, []
     if "quantities" not in products:
-        raise ValueError("There are no quantities to make shares of (--column quantities=HEADING).")
+        raise ValueError(
+            Message(
+                "There are no quantities to make shares of (", advice.column("quantities"), ")."
+            )
+        )
     if size is None and "market_size" not in products:
-        raise ValueError("Quantities need a market size: a number or a column (--market-size).")
+        raise ValueError(
+            Message(
+                "Quantities need a market size: a number or a column (",
+                advice.fit_option("market_size", 1_000_000, "HEADING"),
+                ").",
+            )
+        )
     sizes, names = _market_sizes(products, "market_size" if size is None else size)
     refuse_codes(products[["quantities", *names]], notes)
     shares = _terms.numbers(products, "quantities") / sizes
@@ -133,39 +143,11 @@ def _built_instruments(
 
 
 class Demand(Model):
-    summary = "logit demand, with random coefficients or a nest"
-    layout = Layout([["market_ids"], ["shares", "quantities"], ["prices"]], optional=None)
-    options: ClassVar = {
-        "market-size": {
-            "metavar": "SIZE",
-            "help": "to make shares of quantities: a number, a heading, or such as pop/4",
-        },
-        "linear": _TERMS | {"help": "default: 1, and the numbers that may be characteristics"},
-        "random": _TERMS | {"help": "terms with a random coefficient; default none"},
-        "instruments": _TERMS | {"help": "default: demand_instruments0, ..."},
-        "build-instruments": {
-            "nargs": "+",
-            "action": "extend",
-            "choices": list(_BUILDERS),
-            "help": "add those of the other products' characteristics: their sums, or how near",
-        },
-        "absorb": _TERMS | {"help": "columns of fixed effects"},
-        "endogenous": _TERMS | {"help": "terms to instrument, besides prices"},
-        "sigma": {"nargs": "+", "type": float, "help": "a starting value for each random term"},
-        "rho": {"type": float, "help": "a starting value, to nest by nesting_ids"},
-        "errors": {"choices": ["classical", "robust", "clustered"], "help": "default: robust"},
-        "starts": {"type": int, "help": "default 1"},
-        "seed": SEED,
-    }
     wording: ClassVar = {
-        "Name the price column 'prices', or pass endogenous=[...]": (
-            "Put the price among the --linear terms, or name a term with --endogenous"
-        ),
-        "Give sigma": "Give --sigma",
-        "rho was not given": "--rho was not given",
-        ", which is max_rho": "",
-        "where max_rho stopped it": "where the search stops",
-        "Absorb it,": "Absorb it (--absorb),",
+        "price": "Put the price among the --linear terms, or name a term with --endogenous",
+        "max_rho_named": "",
+        "max_rho_stopped": "where the search stops",
+        "absorb": "Absorb it (--absorb)",
     }
 
     def example(self) -> pd.DataFrame:
@@ -222,7 +204,7 @@ class Demand(Model):
             mapped = data.attrs.get(_HEADINGS, {})
             identifying = [heading for heading in mapped if mapped[heading].endswith("_ids")]
             taken = ["shares", *instruments, *absorb, *sizing, *identifying]
-            linear = ["1"] * (not absorb) + default_terms(products, taken, excluded, asked, notes)
+            linear = default_terms(products, taken, excluded, asked, notes, constant=not absorb)
         linear = _our_terms(data, linear)
         _check_values(products, _sources(products, [*linear, *random, *instruments]), notes)
 
@@ -239,9 +221,14 @@ class Demand(Model):
                 )
         if not instruments:
             raise ValueError(
-                "Prices need instruments. Name them (--instruments), head them "
-                "demand_instruments0, ..., or build them from characteristics that vary "
-                "(--build-instruments)."
+                Message(
+                    "Prices need instruments. Name them (",
+                    advice.fit_option("instruments", ["HEADING"]),
+                    "), head them demand_instruments0, ..., or build them from characteristics "
+                    "that vary (",
+                    advice.fit_option("build_instruments", ["blp"]),
+                    ").",
+                )
             )
         notes.note(f"Utility holds {listed(linear, 50)}. Instruments: {listed(instruments, 50)}.")
         terms = {"linear": linear, "random": random, "instruments": instruments, "absorb": absorb}

@@ -2,31 +2,35 @@
 
 import pandas as pd
 
+from lib.messages import Message
 from linelot.own_data._models.base import Model
-from linelot.own_data._reader import FileOptions, Layout, Notes, Part, listed
+from linelot.own_data._reader import FileOptions, Notes, Part, listed
 
 _USUAL_COVER = 0.03, 30  # months of sales in stock, from a day's to years'
 _USUAL_RATIO = 1 / 3, 3  # of production to sales
 
 
-def _sign_of_other_units(unit: pd.DataFrame) -> str:
+def _sign_of_other_units(unit: pd.DataFrame) -> Message | None:
     """Production is sales plus the change in stocks, so their units must agree."""
     sales = unit["sales"] + (unit["exports"].fillna(0) if "exports" in unit else 0)
     if not sales.quantile(0.1) > 0:  # they are deviations, or too often nothing
-        return ""
+        return None
     if "production" in unit:
         ratio = unit["production"].mean() / sales.mean()
         is_odd = ratio < _USUAL_RATIO[0] or ratio > _USUAL_RATIO[1]
-        return f"Production averages {ratio:.3g} times sales" if is_odd else ""
+        return (
+            Message(f"Production averages {ratio:.3g} times sales", ratio=ratio) if is_odd else None
+        )
     is_negative = sales + unit["inventory"].diff() < 0
     if is_negative.mean() > 0.05:
-        return (
+        return Message(
             f"Production, as sales plus the change in stocks, is negative in {is_negative.sum()} "
-            f"months, first in {is_negative.idxmax()}"
+            f"months, first in {is_negative.idxmax()}",
+            negative_months=int(is_negative.sum()),
         )
     cover = unit["inventory"].abs().mean() / sales.mean()
     is_odd = cover < _USUAL_COVER[0] or cover > _USUAL_COVER[1]
-    return f"Stocks average {cover:.3g} months of sales" if is_odd else ""
+    return Message(f"Stocks average {cover:.3g} months of sales", cover=cover) if is_odd else None
 
 
 def _adds_up_over_the_year(sales: pd.Series) -> bool:
@@ -35,10 +39,6 @@ def _adds_up_over_the_year(sales: pd.Series) -> bool:
 
 
 class Monthly(Model):
-    layout = Layout(
-        [["sales"], ["inventory", "production"]], ["exports"], ["unit", "group"], "month"
-    )
-
     def arrange(
         self, parts: list[Part], options: FileOptions, notes: Notes, units: list[str]
     ) -> pd.DataFrame:
@@ -58,5 +58,6 @@ class Monthly(Model):
                     "Sales rise all through each year. Are they totals to date?"
                 )
             if sign := _sign_of_other_units(rows):
-                notes.about(name).doubt(f"{sign}. Are the series in different units?")
+                doubt = Message(sign, ". Are the series in different units?", **sign.facts)
+                notes.about(name).doubt(doubt)
         return frame

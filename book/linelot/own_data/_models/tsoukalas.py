@@ -1,6 +1,8 @@
 """Tsoukalas's two stocks, by quarter."""
 
-from typing import Any, ClassVar
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -8,30 +10,18 @@ import pandas as pd
 from lib import tsoukalas
 from lib.methods import Estimate
 from lib.tsoukalas import published
-from linelot.display import Picture
-from linelot.own_data._models.base import SEED, SWITCH, Model, plain_test, response
-from linelot.own_data._reader import Layout
+from linelot.own_data._models.base import Model, plain_test, response
+
+if TYPE_CHECKING:
+    from linelot.display import Picture
 
 
 class Tsoukalas(Model):
-    summary = "the costs of input and output stocks"
-    layout = Layout([[name] for name in tsoukalas.variables()], [], ["unit"], "quarter")
     has_progress = True
-    options: ClassVar = {
-        "euler": {
-            "choices": ["printed", "exact"],
-            "help": "default: the paper's printed equations; exact ones minimise its costs",
-        },
-        "draws": {"type": int, "help": "of the bootstrap for the model's test; default 99"},
-        "trend-until": {"metavar": "QUARTER", "help": "when the targets' trends stop"},
-        "logs": SWITCH | {"help": "default: take logs"},
-        "starts": {"type": int, "help": "default 6"},
-        "seed": SEED,
-    }
     wording: ClassVar = {
-        "pass logs=False": "give --no-logs",
-        "Check `fixed`": "Try more --starts",
-        "Fit the exact equations too": "Fit the exact equations too (--euler exact)",
+        "logs": "give --no-logs",
+        "fixed": "Try more --starts",
+        "exact": "Fit the exact equations too (--euler exact)",
     }
 
     def example(self) -> pd.DataFrame:

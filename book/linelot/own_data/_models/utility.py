@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from linelot.own_data._reader import Notes, listed
+from lib.messages import Message
+from linelot.own_data._reader import Notes, advice, listed
 
 _THING = r"(product|prod|model|firm|brand|market|segment|item|car|row|obs)"
 _IDENTIFIER = re.compile(
@@ -74,6 +75,8 @@ def default_terms(
     excluded: Sequence[str],
     asked: Sequence[str],
     notes: Notes,
+    *,
+    constant: bool,
 ) -> list[str]:
     """The price, and the numeric columns with no other role that look like characteristics.
 
@@ -81,23 +84,28 @@ def default_terms(
         taken: columns that have another role.
         excluded: those that go into the instruments.
         asked: those that the user has put into utility in some other way.
+        constant: whether a constant comes first.
     """
     rows, products = products.index, products.reset_index(drop=True)
     others = [name for name in products if name not in taken and not name.endswith("_ids")]
     numeric = list(products[others].select_dtypes("number"))
-    terms, left_out = [], [name for name in others if name not in numeric]
+    terms, objections = [], {}
+    left_out = [name for name in others if name not in numeric]
     for name in numeric:
         if name == "prices" or name in asked:
             terms.append(name)
         elif name in excluded or "_instruments" in name:
             left_out.append(name)
         elif objection := _objection(name, products):
-            notes.doubt(
-                f"{name!r} looks like {objection}, so it is not in utility. To choose the terms, "
-                "give --linear."
-            )
+            objections[name] = objection
         else:
             terms.append(name)
+    linear = ["1"] * constant + terms
+    to_choose = Message("To choose the terms, give ", advice.fit_option("linear", linear), ".")
+    for name, objection in objections.items():
+        notes.doubt(
+            Message(f"{name!r} looks like {objection}, so it is not in utility. ", to_choose)
+        )
     if left_out:
         notes.warn(f"These columns are not in utility: {listed(left_out, 50)}.")
     for name in (name for name in others if name not in numeric):
@@ -115,7 +123,9 @@ def default_terms(
         )
     if whole := [name for name in unasked if _could_be_codes(products[name])]:
         notes.doubt(
-            f"These whole numbers are in utility, but may be codes: {listed(whole, 50)}. "
-            "To choose the terms, give --linear."
+            Message(
+                f"These whole numbers are in utility, but may be codes: {listed(whole, 50)}. ",
+                to_choose,
+            )
         )
-    return terms
+    return linear

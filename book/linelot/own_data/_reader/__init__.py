@@ -3,24 +3,25 @@
 `grid` turns a file into rows. `sheet` finds the headings and the dates among them, and `columns`
 the model's columns, in one sheet or several. `table` takes those out, keeping the `rows` that are
 data, and `values` gives them their types. `series` joins them on the date, once `fiscal` and
-`suspects` have looked them over.
+`suspects` have looked them over. `notes` records what was done, and `advice` words what the user
+can do about it.
 """
 
-from linelot.own_data._reader.layout import FileOptions, Layout, several
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions, several
 from linelot.own_data._reader.series import join_series
 from linelot.own_data._reader.suspects import refuse_codes
 from linelot.own_data._reader.table import Part, read_parts, repeated, require
-from linelot.own_data._reader.text import listed, printable, tidy_heading
+from linelot.own_data._reader.text import listed, printable, printable_message, tidy_heading
 
 __all__ = [
     "FileOptions",
-    "Layout",
     "Notes",
     "Part",
     "join_series",
     "listed",
     "printable",
+    "printable_message",
     "read_parts",
     "refuse_codes",
     "repeated",

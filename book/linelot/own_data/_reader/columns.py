@@ -5,10 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from linelot.own_data._reader import numbers
+from lib.messages import Message
+from linelot._fit_options import Layout
+from linelot.own_data._reader import advice, numbers
 from linelot.own_data._reader.grid import TOP, Grid, grids
-from linelot.own_data._reader.layout import FileOptions, Layout, several
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions, column_mapping, several
 from linelot.own_data._reader.sheet import DATE_HEADINGS, Sheet
 from linelot.own_data._reader.text import letter, listed, one_line, place_of, tidy_heading
 
@@ -133,8 +135,12 @@ class Source:
         likely = [place for place in varying if place not in sheet.year_columns]
         if len(found := self.places("value") or headed or likely or varying or numeric) != 1:
             raise ValueError(
-                f"The values could be in {listed(map(sheet.describe, found)) or 'no column'}. "
-                "Name their column (--column value=HEADING)."
+                Message(
+                    f"The values could be in {listed(map(sheet.describe, found)) or 'no column'}. "
+                    "Name their column (",
+                    advice.column("value"),
+                    ").",
+                )
             )
         return found[0]
 
@@ -149,7 +155,7 @@ def _open(
     paths: Sequence[Path], layout: Layout, options: FileOptions, notes: Notes
 ) -> tuple[list[Source], list[Grid]]:
     """Every table in the files, and the sheets that could not be read."""
-    asked = layout.mapping(options)
+    asked = column_mapping(layout, options)
     texts = [each for given in asked.values() for each in given]
     headings = [text.rpartition("!")[2] for text in texts]
     pieces = [piece for heading in headings for piece in heading.split("/")]
@@ -174,34 +180,48 @@ def _open(
     return sources, [grid for grid in found if grid.fault]
 
 
-def _lacks(sources: list[Source], layout: Layout, asked: dict[str, list[str]]) -> list[str]:
+class _Lack(NamedTuple):
+    """One of the model's names that was not found, and the heading that was `sought` for it."""
+
+    name: str
+    sought: str
+
+
+def _lacks(sources: list[Source], layout: Layout, asked: dict[str, list[str]]) -> list[_Lack]:
     """What these sheets do not offer between them."""
     offered = {key for source in sources for key in source.offers}
     needs = [need for need in layout.required if not asked.keys() & set(need)]
-    lacks = [" or ".join(need) for need in needs if not any(s.has(need) for s in sources)]
-    return lacks + [each for name in asked for each in asked[name] if (name, each) not in offered]
+    unmet = [need for need in needs if not any(source.has(need) for source in sources)]
+    mapped = [_Lack(name, each) for name in asked for each in asked[name]]
+    lacks = [_Lack(need[0], " or ".join(need)) for need in unmet]
+    return lacks + [each for each in mapped if each not in offered]
 
 
-def _not_found(sources: list[Source], lacks: list[str], faults: list[Grid]) -> ValueError:
+def _not_found(sources: list[Source], lacks: list[_Lack], faults: list[Grid]) -> ValueError:
     if faults:
         return ValueError(" ".join(f"In {grid.sheet!r}: {grid.fault}" for grid in faults[:3]))
     if not sources:
         return ValueError("The file is empty.")
     nearest = max(sources, key=lambda source: (len(source.offers), source.is_usable))
     sheet, layout = nearest.sheet, nearest.layout
-    if not (sheet.body or _lacks([nearest], layout, nearest.asked)):
+    not_in_nearest = [lack.sought for lack in _lacks([nearest], layout, nearest.asked)]
+    if not (sheet.body or not_in_nearest):
         return ValueError("There are no data under the headings.")
-    lacks = [each for each in lacks if each in _lacks([nearest], layout, nearest.asked)]
+    lacks = [lack for lack in lacks if lack.sought in not_in_nearest]
     if layout.period and not (nearest.dates or sheet.across):
-        lacks.insert(0, "date")
+        lacks.insert(0, _Lack("date", "date"))
     places = range(min(sheet.across.dates) if sheet.across else sheet.width)
     shown = [f"{letter(p)}: {sheet.heading(p)[:40]!r}" for p in places if sheet.heading(p)]
     where = f" of {sheet.grid.sheet or sheet.grid.file!r}" if len(sources) > 1 else ""
     return ValueError(
-        f"No heading for {', '.join(lacks)} in the first {TOP} rows. "
-        + (f"The likeliest headings{where} are {listed(shown, 20)}. " if shown else "")
-        + "Map yours (--column NAME=HEADING). A column's letter will do for its heading, and so "
-        "will a name that labels rows, or SHEET! for a sheet that holds one series."
+        Message(
+            f"No heading for {', '.join(lack.sought for lack in lacks)} in the first {TOP} rows. ",
+            f"The likeliest headings{where} are {listed(shown, 20)}. " if shown else "",
+            "Map yours (",
+            advice.columns(lack.name for lack in lacks),
+            "). A column's letter will do for its heading, and so will a name that labels rows, "
+            "or SHEET! for a sheet that holds one series.",
+        )
     )
 
 
@@ -211,10 +231,14 @@ def _refuse_overlap(sources: list[Source], layout: Layout) -> None:
         if len(holders) > 1 and name not in layout.labels:
             by_sheet = len({grid.file for grid in holders}) == 1
             names = [grid.sheet if by_sheet else grid.file for grid in holders]
-            example = f'--column "{name}={one_line(names[0])}!HEADING"'
             raise ValueError(
-                f"The {'sheets' if by_sheet else 'files'} {names} all have a column for {name}. "
-                f"Name one ({'--sheet, or ' * by_sheet}{example})."
+                Message(
+                    f"The {'sheets' if by_sheet else 'files'} {names} all have a column for "
+                    f"{name}. Name one (",
+                    Message(advice.file_option("sheet", names[0]), ", or ") if by_sheet else "",
+                    advice.column_at(name, f"{one_line(names[0])}!HEADING"),
+                    ").",
+                )
             )
 
 
@@ -223,7 +247,10 @@ def find_sources(
 ) -> list[Source]:
     """The sheets to read: one that has all that the model needs, or else those that share it."""
     everything, faults = _open(paths, layout, options, notes)
-    asked, series = layout.mapping(options), [n for n in layout.names if n not in layout.labels]
+    asked, series = (
+        column_mapping(layout, options),
+        [n for n in layout.names if n not in layout.labels],
+    )
     sources = [source for source in everything if source.is_usable and source.has(series)]
     complete = [source for source in sources if not _lacks([source], layout, asked)]
     if complete and len(paths) == 1 and len(several(options.sheet)) < 2:
@@ -235,16 +262,24 @@ def find_sources(
         raise ValueError("This model takes one table. Only series with dates can be joined.")
     for name in _names(paths):
         if name not in [source.sheet.grid.file for source in sources]:
-            raise ValueError(f"{name} has no column that is used. Map one (--column NAME=HEADING).")
+            raise ValueError(
+                Message(f"{name} has no column that is used. Map one (", advice.columns(), ").")
+            )
+    sheets = [source.sheet.grid.sheet for source in sources if source.sheet.grid.sheet]
     for name in layout.optional or ():
         holders = [
             source.sheet.grid for source in everything if source.is_usable and source.has([name])
         ]
         if holders and not any(source.has([name]) for source in sources):
-            notes.doubt(f"The {name} in {holders[0].sheet!r} are not used. Name it too (--sheet).")
+            notes.doubt(
+                Message(
+                    f"The {name} in {holders[0].sheet!r} are not used. Name it too (",
+                    advice.file_option("sheet", [*sheets, holders[0].sheet]),
+                    ").",
+                )
+            )
     for grid in faults:
         notes.doubt(f"{grid.sheet!r} could not be looked at. {grid.fault}")
     if len(everything) + len(faults) > len(paths):
-        names = [source.sheet.grid.sheet for source in sources if source.sheet.grid.sheet]
-        notes.note(f"Read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}.")
+        notes.note(f"Read the sheet{'s' * (len(sheets) > 1)} {', '.join(map(repr, sheets))}.")
     return sources

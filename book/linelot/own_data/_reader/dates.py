@@ -6,6 +6,8 @@ from functools import lru_cache
 
 import pandas as pd
 
+from lib.messages import Message
+from linelot.own_data._reader import advice
 from linelot.own_data._reader.notes import Notes
 from linelot.own_data._reader.numbers import is_number
 
@@ -206,7 +208,10 @@ def periods(column: pd.Series, period: str, units: pd.Series, day_first: bool | 
     if others and (differs := first != others[0]).any():
         row = differs.idxmax()
         raise ValueError(
-            f"Row {row}: {column[row]!r} may have its day or its month first. "
-            "Say which (--date-order)."
+            Message(
+                f"Row {row}: {column[row]!r} may have its day or its month first. Say which (",
+                advice.file_option("day_first", True, False),
+                ").",
+            )
         )
     return first

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from linelot.own_data._reader.layout import FileOptions
+from lib.messages import Message
+from linelot.own_data._reader import advice
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions
 
 
 def _opening(counts: pd.Series, per_year: int) -> tuple[int, object] | None:
@@ -28,9 +30,12 @@ def calendar_dates(
     if shown and not options.fiscal_year:
         row = shown[1]
         raise ValueError(
-            f"Row {row}: {dates[row]} follows {dates[row] + per_year - 1}, as in a fiscal year. "
-            "Say whether such a year is named for the one in which it starts or ends "
-            "(--fiscal-year)."
+            Message(
+                f"Row {row}: {dates[row]} follows {dates[row] + per_year - 1}, as in a fiscal "
+                "year. Say whether such a year is named for the one in which it starts or ends (",
+                advice.file_option("fiscal_year", "starts", "ends"),
+                ").",
+            )
         )
     if options.fiscal_start:
         opening = (options.fiscal_start - 1) * per_year // 12
@@ -39,9 +44,13 @@ def calendar_dates(
     else:
         if looks_fiscal or options.fiscal_year:
             notes.doubt(
-                f"From row {dates.index[0]}, the years may be fiscal, but the order of the rows "
-                "does not show it, so they are taken for calendar years. If they are not, give "
-                "--fiscal-year and --fiscal-start."
+                Message(
+                    f"From row {dates.index[0]}, the years may be fiscal, but the order of the "
+                    "rows does not show it, so they are taken for calendar years. "
+                    "If they are not, give ",
+                    advice.fiscal_calendar(),
+                    ".",
+                )
             )
         return dates
     later = (counts % per_year < opening).astype(int) - (

@@ -17,8 +17,9 @@ from typing import IO, Any
 
 import pandas as pd
 
-from linelot.own_data._reader import dates, numbers
-from linelot.own_data._reader.layout import FileOptions, several
+from lib.messages import Message
+from linelot.own_data._reader import advice, dates, numbers
+from linelot.own_data._reader.options import FileOptions, several
 from linelot.own_data._reader.text import tidy_heading
 from linelot.own_data._reader.workbook import OldWorkbook, Workbook
 
@@ -202,7 +203,11 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     except (UnicodeError, LookupError) as error:
         if encoding:
             raise ValueError(f"It cannot be read as {encoding}: {error}.") from None
-    note = "It is not UTF-8, so it was read as Windows-1252. If labels look wrong, give --encoding."
+    note = Message(
+        "It is not UTF-8, so it was read as Windows-1252. If labels look wrong, give ",
+        advice.file_option("encoding", "NAME"),
+        ".",
+    )
     return content.decode("cp1252", errors="replace"), note
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from linelot.own_data._reader.text import printable
+from lib.messages import Message, message_of
+from linelot.own_data._reader.text import printable_message
 
 
 @dataclass(frozen=True)
@@ -14,9 +15,9 @@ class Notes:
     The `warnings` go with the result: they are the doubts, and what else its reader must know.
     """
 
-    done: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    done: list[Message] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     prefix: str = ""
 
     def about(self, source: str) -> "Notes":
@@ -33,8 +34,9 @@ class Notes:
         self._add(self.doubts, text)
         self.warn(text)
 
-    def _add(self, sentences: list[str], text: str) -> None:
-        if (sentence := printable(self.prefix + text)) not in sentences:
+    def _add(self, sentences: list[Message], text: str) -> None:
+        facts = text.facts if isinstance(text, Message) else {}
+        if (sentence := printable_message(Message(self.prefix, text, **facts))) not in sentences:
             sentences.append(sentence)
 
     @contextmanager
@@ -43,4 +45,4 @@ class Notes:
         try:
             yield
         except ValueError as error:
-            raise ValueError(f"{self.prefix}{error}") from None
+            raise ValueError(Message(self.prefix, message_of(error))) from None

@@ -8,6 +8,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from lib.messages import Message
+from linelot.own_data._reader import advice
 from linelot.own_data._reader.notes import Notes
 
 # Blanks, programs' marks, and those of statistical offices for what is unknown or withheld.
@@ -147,8 +149,14 @@ def _refuse_thousands(columns: Mapping[str, pd.Series], mark: str) -> None:
     if whole and np.median(whole) > 10 * np.median(small):
         (name, row, cell), other = marked[0], "," if mark == "." else "."
         raise ValueError(
-            f"Row {row}, column {name!r}: {cell!r} is among whole numbers such as {max(whole)}, so "
-            f"its {mark!r} may mark thousands. If so, give --decimal {other!r}; if not, {mark!r}."
+            Message(
+                f"Row {row}, column {name!r}: {cell!r} is among whole numbers such as "
+                f"{max(whole)}, so its {mark!r} may mark thousands. If so, give ",
+                advice.decimal_mark(other),
+                "; if not, ",
+                advice.other_decimal_mark(mark),
+                ".",
+            )
         )
 
 
@@ -156,8 +164,12 @@ def _conflict(columns: Mapping[str, pd.Series], odd: str) -> ValueError:
     cells = ((name, *item) for name, column in columns.items() for item in column.items())
     name, row, cell = next(found for found in cells if _marks(found[-1]) == [odd])
     return ValueError(
-        f"Row {row}, column {name!r}: {cell!r} has {odd!r} as its decimal mark, which other cells "
-        "may use for thousands. Mend it, or give the mark (--decimal)."
+        Message(
+            f"Row {row}, column {name!r}: {cell!r} has {odd!r} as its decimal mark, which other "
+            "cells may use for thousands. Mend it, or give the mark (",
+            advice.file_option("decimal", ".", ","),
+            ").",
+        )
     )
 
 
@@ -177,13 +189,21 @@ def _numbers(column: pd.Series, mark: str | None) -> pd.Series:
         point = (mark or ".") if isinstance(cell, str) else "."
         if mark is None and _is_ambiguous(cell):
             raise ValueError(
-                f"{place}: {cell!r} may hold a decimal mark or a thousands separator. "
-                "Give the decimal mark (--decimal)."
+                Message(
+                    f"{place}: {cell!r} may hold a decimal mark or a thousands separator. "
+                    "Give the decimal mark (",
+                    advice.file_option("decimal", ".", ","),
+                    ").",
+                )
             )
         if not _FORMS[point].fullmatch(text):
             raise ValueError(
-                f"{place}: {cell!r} is not a number with {point!r} as its decimal mark. "
-                "If it stands for a missing value, say so (--missing)."
+                Message(
+                    f"{place}: {cell!r} is not a number with {point!r} as its decimal mark. "
+                    "If it stands for a missing value, say so (",
+                    advice.file_option("missing", [str(cell)]),
+                    ").",
+                )
             )
         value = float(text.replace("," if point == "." else ".", "").replace(",", "."))
         if not np.isfinite(value):

@@ -6,9 +6,9 @@ from itertools import takewhile
 
 import pandas as pd
 
+from linelot._fit_options import Layout
 from linelot.own_data._reader import dates, numbers
 from linelot.own_data._reader.grid import Row, filled, is_data
-from linelot.own_data._reader.layout import Layout
 from linelot.own_data._reader.notes import Notes
 from linelot.own_data._reader.sheet import Sheet, at
 from linelot.own_data._reader.text import listed, tidy_heading

@@ -6,9 +6,11 @@ from itertools import chain
 
 import pandas as pd
 
-from linelot.own_data._reader import dates, fiscal, numbers, suspects
-from linelot.own_data._reader.layout import FileOptions, Layout
+from lib.messages import Message
+from linelot._fit_options import Layout
+from linelot.own_data._reader import advice, dates, fiscal, numbers, suspects
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions
 from linelot.own_data._reader.table import Part, repeated, require
 from linelot.own_data._reader.text import listed, one_line
 
@@ -25,7 +27,11 @@ def _check_units(parts: list[Part], units: list[str], panel: bool) -> None:
         raise ValueError(f"There is no unit {lost[0]!r}. The units are [{listed(names)}].")
     if not panel and (len(units) or max(map(len, each))) > 1:
         raise ValueError(
-            f"This model takes one unit at a time. Choose (--unit) among [{listed(names)}]."
+            Message(
+                "This model takes one unit at a time. Choose (",
+                advice.unit(),
+                f") among [{listed(names)}].",
+            )
         )
 
 
@@ -53,15 +59,21 @@ def _refuse_repeats(table: pd.DataFrame, spare: pd.DataFrame, period: str) -> No
     keys = table.filter(["unit", "date"])
     if not (rows := repeated(keys)):
         return
-    advice = ""
+    remedy = ""
     for heading, cells in spare.loc[table.index].items():
         is_label = not numbers.are_numbers(cells.tolist()) or 4 * cells.nunique() < len(cells)
-        if is_label and cells[rows[0]] != cells[rows[1]] and not advice:
-            advice = f' The column {heading!r} tells them apart: try --column "unit={heading}"'
-            advice += f", or add '/{one_line(cells[rows[0]])}' to the name of a long table's rows."
+        if is_label and cells[rows[0]] != cells[rows[1]] and not remedy:
+            remedy = Message(
+                f" The column {heading!r} tells them apart: try ",
+                advice.column_at("unit", heading),
+                f", or add '/{one_line(cells[rows[0]])}' to the name of a long table's rows.",
+            )
     raise ValueError(
-        f"Rows {rows[0]} and {rows[1]} have the same date, {keys.loc[rows[0], 'date']}. "
-        f"This model takes one row for each {period}.{advice}"
+        Message(
+            f"Rows {rows[0]} and {rows[1]} have the same date, {keys.loc[rows[0], 'date']}. "
+            f"This model takes one row for each {period}.",
+            remedy,
+        )
     )
 
 

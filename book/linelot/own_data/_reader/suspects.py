@@ -5,12 +5,15 @@ import re
 import numpy as np
 import pandas as pd
 
+from lib.messages import Message
+from linelot.own_data._reader import advice
 from linelot.own_data._reader.notes import Notes
 
 # Such as -99, -999.9, -9998, 8888 and 99999.
 _CODE = re.compile(r"(-([789])\2+[0-9]?|999+8?|([78])\3{3,})\.(9+|0)|99\.(99|0)")
 _JUMP = 300  # from one period to the next, which is more than even a lockdown makes
 _SHIFT = 20  # from a few periods to the next few
+_TO_KEEP = Message("To keep them, give ", advice.file_option("literal", True), ".")
 
 
 def _codes(values: pd.Series, margin: float = 1.5) -> pd.Series:
@@ -73,9 +76,15 @@ def _doubt_what_is_left(values: pd.Series, notes: Notes) -> None:
     if values.name not in ("production", "exports") and positive.min() > positive.median() / 4:
         odd |= known == 0
     if odd.any():
+        value = known[odd].iloc[0]
+        mark = f"{value:z.0f}" if value % 1 == 0 else "MARK"  # a fraction's spelling is not known
         notes.doubt(
-            f"Row {odd.idxmax()}, {column}: {known[odd].iloc[0]:g} stands in a series that is "
-            "otherwise positive. If it is a code for a missing value, give --missing."
+            Message(
+                f"Row {odd.idxmax()}, {column}: {value:g} stands in a series that is "
+                "otherwise positive. If it is a code for a missing value, give ",
+                advice.file_option("missing", [mark]),
+                ".",
+            )
         )
     if values.name == "exports":  # which come and go
         return
@@ -95,9 +104,11 @@ def cleaned(series: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     for name, values in series.items():
         if (codes := _codes(values)).any():
             notes.doubt(
-                f"Row {codes.idxmax()}, column {name!r}: {values[codes].iloc[0]:g} was taken for "
-                f"a code for a missing value. Such cells: {codes.sum()}. "
-                "To keep them, give --literal."
+                Message(
+                    f"Row {codes.idxmax()}, column {name!r}: {values[codes].iloc[0]:g} was taken "
+                    f"for a code for a missing value. Such cells: {codes.sum()}. ",
+                    _TO_KEEP,
+                )
             )
             series[name] = values.mask(codes)
     main = series.drop(columns="exports", errors="ignore")  # which are often truly zero
@@ -114,9 +125,12 @@ def cleaned(series: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     for name in main:
         if (ends := _placeholders(series[name])).any():
             notes.doubt(
-                f"Row {ends.idxmax()}, column {name!r}: {series[name][ends].iloc[0]:g} at the end "
-                f"of a positive series was taken for a missing value. Such cells: {ends.sum()}. "
-                "To keep them, give --literal."
+                Message(
+                    f"Row {ends.idxmax()}, column {name!r}: {series[name][ends].iloc[0]:g} at the "
+                    "end of a positive series was taken for a missing value. "
+                    f"Such cells: {ends.sum()}. ",
+                    _TO_KEEP,
+                )
             )
             series = series.assign(**{name: series[name].mask(ends)})
     for _, values in series.items():

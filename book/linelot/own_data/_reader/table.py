@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from linelot.own_data._reader import dates, rows, values
+from lib.messages import Message
+from linelot._fit_options import Layout
+from linelot.own_data._reader import advice, dates, rows, values
 from linelot.own_data._reader.columns import Choice, Source, find_sources
 from linelot.own_data._reader.grid import filled
-from linelot.own_data._reader.layout import FileOptions, Layout
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions
 from linelot.own_data._reader.sheet import at
 from linelot.own_data._reader.text import letter, listed, one_line, tidy_heading
 
@@ -183,12 +185,16 @@ class _Reader:
 
 def _repeated_heading(source: Source, name: str, places: Sequence[int]) -> ValueError:
     sheet = source.sheet
+    by_unit = Message(" If each block is a unit, name those to read (", advice.unit(), ").")
     return ValueError(
-        f"{'Two' if len(places) == 2 else len(places)} columns are headed "
-        f"{sheet.heading(places[0])!r}: {listed(map(letter, places))}. Choose one by its letter, "
-        f'or by a second heading (--column "{name}={sheet.way_to_choose(places)}").'
-        + " If each block is a unit, name those to read (--unit)."
-        * bool(source.layout.period)
+        Message(
+            f"{'Two' if len(places) == 2 else len(places)} columns are headed "
+            f"{sheet.heading(places[0])!r}: {listed(map(letter, places))}. Choose one by its letter, "
+            "or by a second heading (",
+            advice.column_at(name, sheet.way_to_choose(places)),
+            ").",
+            by_unit if source.layout.period else "",
+        )
     )
 
 
@@ -203,8 +209,11 @@ def _date_for(source: Source, place: int | None) -> int | None:
     )
     if len(found) > 1 and not (is_side_by_side and on_the_left):
         raise ValueError(
-            f"The dates could be in {listed(map(sheet.describe, found))}. "
-            "Name their column (--column date=HEADING)."
+            Message(
+                f"The dates could be in {listed(map(sheet.describe, found))}. Name their column (",
+                advice.column("date"),
+                ").",
+            )
         )
     return max(on_the_left or found, default=None)
 

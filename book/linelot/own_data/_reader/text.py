@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from lib.messages import Message
+
 _COLOURS = r"(\x1b\[|\x9b)[0-?]*[ -/]*[@-~]"
 _TITLES = r"\x1b\][^\x07\x1b\n]*(\x07|\x1b\\)"
 _CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
@@ -13,6 +15,15 @@ _UNPRINTABLE = re.compile(f"{_COLOURS}|{_TITLES}|{_CONTROLS}")
 def printable(text: str) -> str:
     """Without what a terminal would obey. Tabs and new lines stay."""
     return _UNPRINTABLE.sub("", text)
+
+
+def printable_message(message: Message) -> Message:
+    """The same for each of its parts, which keep their classes and their facts."""
+    parts = (
+        printable_message(part) if isinstance(part, Message) else printable(part)
+        for part in message.parts
+    )
+    return type(message)(*parts, **message.facts)
 
 
 def one_line(cell: object) -> str:

@@ -5,10 +5,11 @@ import unicodedata
 
 import pandas as pd
 
+from linelot._fit_options import Layout
 from linelot.own_data._reader import dates, numbers
 from linelot.own_data._reader.grid import Grid
-from linelot.own_data._reader.layout import FileOptions, Layout, several
 from linelot.own_data._reader.notes import Notes
+from linelot.own_data._reader.options import FileOptions, several
 from linelot.own_data._reader.text import one_line, printable, tidy_heading
 
 _NO_LABEL = {"", ".", "#N/A"}  # but "NA" may be North America
