@@ -35,7 +35,7 @@ class Game:
         >>> while not game.finished:
         ...     game.build(game.state.sales)
         >>> print(round(game.score()["cost"]), round(game.optimal().score()["cost"]))
-        XXX
+        32575 28397
     """
 
     def __init__(self, firm: str = "smooth", seed: int = 1, months: int = 24) -> None:
@@ -200,7 +200,7 @@ def pool(lines: str) -> dict[str, Game]:
         >>> lines = ["Ada, smooth, 1, 100 100 100 100 100 100", "Bo, smooth, 1, 90 95 99 99 99 95"]
         >>> games = pool("\\n".join(lines))
         >>> {name: round(game.score()["cost"]) for name, game in games.items()}
-        XXX
+        {'Ada': 153, 'Bo': 3440}
     """
     games: dict[str, Game] = {}
     for number, line in enumerate(lines.strip().splitlines(), start=1):

@@ -129,7 +129,7 @@ def fit(model: str, data: pd.DataFrame, **options: Any) -> Estimate:
         >>> products = own_data.example("blp")
         >>> result = own_data.fit("blp", products, linear=["1", "prices", "size"])
         >>> print(f"{result.params['prices']:.2f} ({result.std_errors['prices']:.2f})")
-        XXX
+        -1.51 (0.04)
     """
     definition, notes = model_named(model), Notes()
     data, options = definition.specify(data, notes, **options)

@@ -189,8 +189,8 @@ def _repeated_heading(source: Source, name: str, places: Sequence[int]) -> Value
     return ValueError(
         Message(
             f"{'Two' if len(places) == 2 else len(places)} columns are headed "
-            f"{sheet.heading(places[0])!r}: {listed(map(letter, places))}. Choose one by its letter, "
-            "or by a second heading (",
+            f"{sheet.heading(places[0])!r}: {listed(map(letter, places))}. Choose one by its "
+            "letter, or by a second heading (",
             advice.column_at(name, sheet.way_to_choose(places)),
             ").",
             by_unit if source.layout.period else "",
