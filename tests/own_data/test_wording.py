@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from lib.tsoukalas.search import SearchResult, best_result
 from linelot import cli, own_data
 
 PANEL, STAGES, PRODUCTS = map(own_data.example, ["bray-mendelson", "tsoukalas", "blp"])
@@ -77,6 +78,13 @@ def test_an_error_names_the_flag(model, data, words, error, command):
 def test_a_warning_is_worded_for_the_command(model, data, words, warning, command):
     status, said = command(model, data, words)
     assert status == 0 and warning in " ".join(json.loads(said.out)["warnings"])
+
+
+def test_a_search_with_no_solution_advises_more_starts(command, monkeypatch):
+    failed = SearchResult(np.zeros(1), objective=np.inf, converged=False)
+    monkeypatch.setattr("lib.tsoukalas.estimate", lambda *_, **__: best_result([failed]))
+    status, said = command("tsoukalas", STAGES, "")
+    assert status == 1 and said.err.endswith("stable solution. Try more --starts.\n")
 
 
 def test_a_preview_words_the_error_that_a_fit_would_meet(command):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lib import Basis
 from lib import bray_mendelson as bm
-from lib.bray_mendelson._sampling import PLACEBOS
+from lib.bray_mendelson.estimation import PLACEBOS
 from lib.methods import Estimate
 from linelot.own_data._models.base import plain
 from linelot.own_data._models.monthly import Monthly
