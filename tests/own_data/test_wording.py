@@ -10,7 +10,6 @@ from linelot import cli, own_data
 
 PANEL, STAGES, PRODUCTS = map(own_data.example, ["bray-mendelson", "tsoukalas", "blp"])
 ONE_FIRM = PANEL[PANEL["unit"] == "Model 1"].drop(columns=["unit", "group"])
-WAVES = PANEL.assign(sales=200 + 20 * np.sin(PANEL.index / 3))  # two numbers forecast them exactly
 NESTS = PRODUCTS.assign(nesting_ids=PRODUCTS.index % 2, colour=["red", "blue"] * 200)
 APPEAL = np.exp(3 * (NESTS["demand_instruments0"] + NESTS["size"]))
 CLOSED_NESTS = NESTS.assign(  # no buyer ever leaves her nest
@@ -47,7 +46,6 @@ def by_words(value):
         ("bray-mendelson", PANEL, "--draws 1", "linelot: --draws must be 0,"),
         ("bray-mendelson", PANEL, "--placebos 5", "linelot: --placebos must be 0,"),
         ("bray-mendelson", ONE_FIRM, "--horizon 0", "linelot: --horizon must be a whole"),
-        ("bray-mendelson", WAVES, f"--horizon 3 {QUICK}", "Try a shorter --horizon."),
         ("blp", NESTS, "--starts 0", "linelot: --starts must be positive"),
         ("blp", NESTS, "--sigma 1", "linelot: --sigma must have one value"),
         ("blp", NESTS, "--rho 2", "linelot: --rho must lie between 0 and 1,"),
@@ -78,6 +76,12 @@ def test_an_error_names_the_flag(model, data, words, error, command):
 def test_a_warning_is_worded_for_the_command(model, data, words, warning, command):
     status, said = command(model, data, words)
     assert status == 0 and warning in " ".join(json.loads(said.out)["warnings"])
+
+
+def test_a_panel_passes_on_the_advice_about_its_units(command, monkeypatch):
+    monkeypatch.setattr("lib.bray_mendelson.estimation._RANK_TOLERANCE", 0.9)
+    status, said = command("bray-mendelson", PANEL, QUICK)
+    assert status == 1 and "independent ways. Try a shorter --horizon." in said.err
 
 
 def test_a_search_with_no_solution_advises_more_starts(command, monkeypatch):
