@@ -81,6 +81,20 @@ parts:
       - file: book/manual/data
       - file: book/manual/own_data
       - file: book/manual/api
+        sections:
+          - file: book/manual/reference/blanchard
+          - file: book/manual/reference/noton
+          - file: book/manual/reference/noton_supply
+          - file: book/manual/reference/copeland_hall
+          - file: book/manual/reference/bray_mendelson
+          - file: book/manual/reference/tsoukalas
+          - file: book/manual/reference/results
+          - file: book/manual/reference/blp
+          - file: book/manual/reference/methods
+          - file: book/manual/reference/data
+          - file: book/manual/reference/course
+          - file: book/manual/reference/exhibits
       - file: book/manual/blp
+      - file: book/manual/reliability
       - file: book/manual/speed
       - file: book/manual/writing

@@ -19,6 +19,7 @@ from pypdf import PdfReader, PdfWriter
 from . import BUILT, HERE, ROOT, TEMPLATES, built_page
 
 _ONLY_ON_A_SCREEN = "script, .headerlink, .cell details.hide, .toctree-wrapper"
+_NOT_PRINTED = "book/manual/reference/"
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,9 @@ def _link_within(article: Tag, name: str) -> None:
             continue
         if not address.path:
             link["href"] = f"#{_place(name, address.fragment)}"
-        elif target.endswith(".html"):
+        elif target.endswith(".html") and not target.startswith(_NOT_PRINTED):
             link["href"] = f"#{_place(target.removesuffix('.html'), address.fragment)}"
-        else:  # a download
+        else:  # a download, or a page of the reference
             link.unwrap()
     for image in article.select("img:not([src^='data:'])"):
         image["src"] = (BUILT / folder / str(image["src"])).resolve().as_uri()
