@@ -40,10 +40,10 @@ sphinx:
     default_role: py:obj
     add_module_names: false
     autodoc_member_order: bysource
-    autodoc_preserve_defaults: true
     autodoc_typehints: none # the docstrings describe the arguments
     autosummary_generate: false
     napoleon_use_ivar: true
+    napoleon_use_param: false # or arguments that share an entry would each repeat it
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year
     bibtex_default_style: plain

@@ -48,7 +48,8 @@ class _Reference(SphinxDirective):
         module = import_module(self.arguments[0])
         names = [name for name in module.__all__ if not inspect.ismodule(getattr(module, name))]
         listed = [name for name in names if callable(getattr(module, name))]
-        lines = [f".. automodule:: {module.__name__}", ""]
+        # A literal block is an equation. Examples are coloured in any case.
+        lines = [".. highlight:: none", "", f".. automodule:: {module.__name__}", ""]
         if len(listed) > 3:
             lines += [".. autosummary::", "   :nosignatures:", "", *(f"   {n}" for n in listed), ""]
         for name in names:
