@@ -18,7 +18,8 @@ endif
 
 BUILT := _build/html/.complete
 PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/*.* book/manual/reference/* book/_ext/*.py book/_static/*)
-PAGES += $(wildcard notebooks/*/*.ipynb book/linelot/display/assets/*) $(shell find lib book/linelot -name '*.py')
+PAGES += $(wildcard notebooks/*/*.ipynb notebooks/*/examples/*)
+PAGES += $(shell find lib book/linelot -type f -not -path '*/__pycache__/*')
 
 # Runs only the notebooks whose source, code or data have changed. `make clean` forgets them all.
 book: install

@@ -159,3 +159,7 @@ def test_a_built_page_follows_its_code_and_is_otherwise_not_run(tmp_path):
     home, same_lesson = build()
     assert home[0] == "3" and same_lesson == lesson
     assert len(list(tmp_path.glob("_build/executed/notes/lesson/*"))) == 1
+
+    append(tmp_path / "lib" / "lesson.py", "import os\nos.utime(__file__)  # edited in mid-build\n")
+    build()
+    assert list(tmp_path.glob("_build/executed/notes/lesson/*")) == []

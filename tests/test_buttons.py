@@ -14,6 +14,7 @@ SERVICES = r'href="(https://(?:mybinder\.org|colab\.research\.google\.com)[^"]+)
 
 @pytest.mark.pinned
 @pytest.mark.slow
+@pytest.mark.long
 def test_every_button_opens_a_notebook(tmp_path, monkeypatch):
     monkeypatch.setenv("LINELOT_REPOSITORY", "https://github.com/owner/book")
     monkeypatch.setenv("_LINELOT_PAGES", "book/notation")  # so that no notebook runs

@@ -66,6 +66,7 @@ def test_copying_keeps_a_students_edits_and_can_leave_out_the_solutions(tmp_path
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_wheel_works_away_from_the_checkout(linelot, tmp_path):
     linelot("notebooks", "class", "--no-solutions")
     fit = linelot("fit", "blanchard", "class/own_data/examples/blanchard.csv", "--json")

@@ -56,6 +56,7 @@ def test_a_handout_has_answer_cells_and_no_answers(chapter, tmp_path):
 @pytest.mark.slow
 @pytest.mark.pinned
 @each_set
+@pytest.mark.long
 def test_the_model_answers_get_full_marks_and_a_blank_gets_none(chapter, tmp_path):
     nbformat.write(submission(chapter, "Student 1", model_answers(chapter)), tmp_path / "a.ipynb")
     nbformat.write(submission(chapter, "Student 2", {}), tmp_path / "blank.ipynb")
@@ -66,6 +67,7 @@ def test_the_model_answers_get_full_marks_and_a_blank_gets_none(chapter, tmp_pat
 
 @pytest.mark.slow
 @pytest.mark.pinned
+@pytest.mark.long
 def test_each_fault_costs_its_own_marks_and_no_others(tmp_path):
     right = {name: model_answers("blanchard")[name] for name in ("roots_answer", "forecast_answer")}
     wrong = {"roots_answer": right["roots_answer"].replace("min(", "max("), "roots": "2"}

@@ -68,6 +68,7 @@ def committed_lines():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chapter", CHAPTERS)
+@pytest.mark.long
 def test_the_committed_scorecard_is_current(chapter, real_sample, european_cars):
     exhibits = chapter_exhibits(chapter)
     card = scorecard.to_frame(exhibits.scores(*exhibits.load_samples()))

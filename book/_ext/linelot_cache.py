@@ -130,27 +130,30 @@ def environment() -> str:
     return _digest(sys.version, *installed, *data)
 
 
-def _cache_folder(app: Sphinx) -> Path:
-    """``make chapter`` builds elsewhere, and shares this."""
-    return Path(app.srcdir) / "_build" / "executed"
+def _times_of_last_edit() -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for package in _PACKAGES for path in _files_in(package)}
 
 
-def _fingerprints(app: Sphinx) -> dict[str, str]:
-    current = Fingerprints(_PACKAGES, environment())
-    paths = {page: Path(app.env.doc2path(page)) for page in app.env.found_docs}
-    return {page: current.of(path) for page, path in paths.items() if _code_of(path)}
+class _Runs:
+    """The folder of each page's run, for one build. ``make chapter`` shares them."""
 
+    def plan(self, app: Sphinx, *_: object) -> None:
+        """Name the folders, and drop the runs that are out of date."""
+        self._edited = _times_of_last_edit()
+        self._folders: dict[str, Path] = {}
+        fingerprints = Fingerprints(_PACKAGES, environment())
+        for page in app.env.found_docs:
+            if _code_of(path := Path(app.env.doc2path(page))):
+                folder = Path(app.srcdir, "_build", "executed", page, fingerprints.of(path))
+                self._folders[page] = folder
+                for outdated in set(folder.parent.glob("*")) - {folder}:
+                    shutil.rmtree(outdated)
 
-def setup(app: Sphinx) -> dict[str, bool]:
-    at_the_start: dict[str, str] = {}
-
-    def take_fingerprints(*_: object) -> None:
-        at_the_start.update(_fingerprints(app))
-
-    def choose_cache(_: Sphinx, page: str, source: list[str]) -> None:
-        if page not in at_the_start:
+    def choose(self, _: Sphinx, page: str, source: list[str]) -> None:
+        """Tell MyST-NB the folder, through the page's metadata."""
+        if page not in self._folders:
             return
-        settings = {"execution_cache_path": str(_cache_folder(app) / page / at_the_start[page])}
+        settings = {"execution_cache_path": str(self._folders[page])}
         if source[0].startswith("---"):  # Markdown, with its front matter
             source[0] = f"---\nmystnb: {json.dumps(settings)}{source[0].removeprefix('---')}"
         else:
@@ -158,14 +161,15 @@ def setup(app: Sphinx) -> dict[str, bool]:
             notebook["metadata"].setdefault("mystnb", {}).update(settings)
             source[0] = json.dumps(notebook)
 
-    def drop_outdated(*_: object) -> None:
-        """Old runs go, and so does a run whose code was edited while the book was being built."""
-        for page, fingerprint in _fingerprints(app).items():
-            for run in (_cache_folder(app) / page).glob("*"):
-                if run.name != fingerprint:
-                    shutil.rmtree(run)
+    def confirm(self, app: Sphinx, _: object) -> None:
+        """If code has been edited since the build began, this run may belie its fingerprint."""
+        if app.env.docname in self._folders and _times_of_last_edit() != self._edited:
+            shutil.rmtree(self._folders[app.env.docname], ignore_errors=True)
 
-    app.connect("env-before-read-docs", take_fingerprints)
-    app.connect("source-read", choose_cache)
-    app.connect("build-finished", drop_outdated)
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    runs = _Runs()
+    app.connect("env-before-read-docs", runs.plan)
+    app.connect("source-read", runs.choose)
+    app.connect("doctree-read", runs.confirm)
     return {"parallel_read_safe": True}

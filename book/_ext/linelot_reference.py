@@ -11,6 +11,8 @@ from sphinx.application import Sphinx
 from sphinx.pycode import ModuleAnalyzer
 from sphinx.util.docutils import SphinxDirective
 
+from lib.methods import Estimate
+
 
 @cache
 def _comments(module: str) -> dict[str, list[str]]:
@@ -33,7 +35,10 @@ def _entry(module: ModuleType, name: str) -> list[str]:
     value = getattr(module, name)
     if inspect.isclass(value):
         kind = "autoexception" if issubclass(value, BaseException) else "autoclass"
-        return [f".. {kind}:: {name}", "   :members:", "   :show-inheritance:"]
+        options = [":members:", ":show-inheritance:"]
+        if issubclass(value, Estimate):  # a result shows all that can be asked of it
+            options.append(":inherited-members:")
+        return [f".. {kind}:: {name}", *(f"   {option}" for option in options)]
     if inspect.isroutine(value):
         return [f".. autofunction:: {name}"]
     return _constant(module, name)

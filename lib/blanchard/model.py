@@ -264,7 +264,8 @@ def decision_rule(costs: Costs, process: SalesProcess, *, foresight: bool = Fals
         The rule, with its roots and its labelled coefficients.
 
     Raises:
-        NoSolutionError: if d is zero, or sales explode faster than the future is discounted.
+        NoSolutionError: if d is zero, or the process's `persistence` is at least ``1 / (b |λ₁|)``,
+            so that the rule's discounted sum of expected sales does not converge.
 
     Example:
         >>> from lib import blanchard

@@ -152,8 +152,9 @@ def estimate(
 
         minimise  sum of squares of (Eo - E @ A*(alpha, beta, phi, psi).T).T @ Z
 
-    Every phi from 0 to 3 is tried with every psi from 1 to 3. The instruments are orthonormal, so
-    the estimates do not depend on units. Each bootstrap draw repeats all the steps.
+    Every phi from 0 to 3 is tried with every psi from 1 to 3. Unlike the paper's, the instruments
+    are made orthonormal, so the estimates do not depend on units. Each bootstrap draw repeats all
+    the steps.
 
     **Pass** ``corrected=True``. The default is the paper's estimator, which can find smoothing
     where there is none. Even corrected costs are biased if the indicators are poor, as they are in

@@ -122,7 +122,8 @@ def estimate_panel(
     bootstrap's blocks. In a placebo no unit smooths, so the indicators of production are made
     afresh.
 
-    A group too small for a mean or a standard deviation goes without it:
+    A group too small for a mean or a standard deviation goes without it. A panel of two units,
+    or ``spreads=False``, has no standard deviations, and so fewer instruments than these:
 
     ===============================================  ===========  ===============
     A unit                                           Instruments  Default horizon

@@ -191,7 +191,7 @@ def estimate(
     W is the inverse of the observed moments' covariance. The search is local, so try several
     starts. It turns away from parameters whose paths leave the grid. Materials, the wage and the
     cost of a layoff are hard to tell apart, and their intervals are somewhat too short when they
-    are estimated together; the manual's page "Reliability" gives the coverage.
+    are estimated together; the chapter's lesson 3 measures their coverage.
 
     The defaults of `demand` and `start` are the literal reading of the paper. The book recommends
     passing both from `calibrated`.

@@ -70,8 +70,8 @@ class Estimate:
     Attributes:
         title: the model and the method, as the heading of the printed table.
         params: the point estimates, indexed by the parameters' names.
-        std_errors: with the same index. NaN where they cannot be computed; `warnings` then says
-            why.
+        std_errors: with the same index. NaN if the method gives none, or where they cannot be
+            computed, which `warnings` then explains.
         converged: whether the search met its test of an optimum: the first-order conditions, if
             there are any.
         nobs: the number of observations used.

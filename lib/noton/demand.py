@@ -283,7 +283,7 @@ def home_bias_value(demand: blp.Demand) -> pd.DataFrame:
             profit, prices fixed              the change in the profit on domestic brands
             profit, prices respond            the same, in the new equilibrium
             loss as share of GDP              that loss, over the country's GDP
-            profit, levelling up              the change if foreign cars gain the advantage instead
+            profit, levelling up              the change if foreign cars gain the advantage too
             years                             how many markets the mean is over
 
     Raises:

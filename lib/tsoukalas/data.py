@@ -153,7 +153,7 @@ def recession_shares(changes: pd.DataFrame, recessions: Iterable[str]) -> pd.Dat
 
     Args:
         changes: by quarter, ``total`` and ``manufacturing`` inventory investment, and the level of
-            ``gdp``, in the same units. One source of `load_stock_changes` will do.
+            ``gdp``, in the same units. Either UK source of `load_stock_changes` will do.
         recessions: each a peak and a trough, such as ``"1990Q2-1991Q3"``.
 
     Returns:

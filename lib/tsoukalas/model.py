@@ -47,8 +47,9 @@ class Costs:
     scale of the costs.
 
     Attributes:
-        alpha: the target for output stocks, in quarters of sales.
-        theta: the target for input stocks, in quarters of production.
+        alpha: the target for output stocks, in quarters of sales. Fitted to logs, as `estimate`
+            does by default, it is the target's elasticity to sales.
+        theta: the target for input stocks, in quarters of production; in logs, an elasticity.
         gamma: the slope of marginal cost in value added.
         gamma4: the effect of the wage on marginal cost.
         delta: the cost of missing the output target.

@@ -43,6 +43,7 @@ def test_recovers_the_discount_factor_when_cost_shocks_are_small(method):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["fiml", "constrained-ml"])
+@pytest.mark.long
 def test_likelihood_errors_and_tests_are_calibrated(method):
     result = blanchard.monte_carlo(
         TRUTH, PROCESS, noise=1, months=3000, draws=80, estimators=[method]

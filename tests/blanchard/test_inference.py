@@ -78,6 +78,7 @@ def test_the_ends_are_where_the_likelihood_written_in_full_has_fallen_enough(dat
 @pytest.mark.parametrize(
     ("method", "months"), [("two-step", 60), ("next-month", 168), ("unknown-information", 168)]
 )
+@pytest.mark.long
 def test_the_profile_covers_and_the_test_has_its_size(method, months):
     """The bounds are those that a true rate of 5% would exceed once in a thousand tries.
 
@@ -104,6 +105,7 @@ def test_the_test_rejects_a_false_model():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["two-step", "next-month", "unknown-information"])
+@pytest.mark.long
 def test_corrected_errors_are_the_estimates_spread_in_large_samples(method):
     """Small cost shocks make the first step's error the larger part."""
     options = {"noise": 0.3, "foresight": method == "next-month"}

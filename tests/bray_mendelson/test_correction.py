@@ -71,6 +71,7 @@ def test_the_lessons_correction_is_the_librarys():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_at_185_months_the_bias_goes_and_the_intervals_cover():
     """The bound on the bias is the one that the book claims, with no allowance added.
 

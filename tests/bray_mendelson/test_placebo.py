@@ -94,6 +94,7 @@ def test_a_lone_unit_has_a_placebo_too():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_test_keeps_its_size_and_has_power():
     """Small panels, to be quick. The benchmark measures both rates more closely."""
 

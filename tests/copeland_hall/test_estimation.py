@@ -64,6 +64,7 @@ def test_the_estimates_on_the_literal_curves_are_current():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_estimates_on_the_calibrated_plant_are_current():
     """Every experiment, and the first four of the forty panels. If not, run `make estimates`."""
     for case, row in ch.stored_estimates(calibrated=True).head(13).iterrows():
@@ -81,6 +82,7 @@ def test_intervals_cover_in_the_stored_experiment():
 
 @pytest.mark.slow
 @pytest.mark.pinned
+@pytest.mark.long
 def test_the_stored_errors_are_those_that_the_estimator_now_gives():
     case = "repeated", "panel 2"
     row, options = (

@@ -37,6 +37,7 @@ def slow_draw(stream, marker):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(tmp_path):
     run = partial(
         parallel_draws,
@@ -53,6 +54,7 @@ def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(tmp_path)
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_two_threads_of_a_worker_can_estimate_demand_under_the_layer_of_macos():
     serial = blp.estimate(**nevo(), starts=4)
     with cluster(1, threads=2, env={"NUMBA_THREADING_LAYER": "workqueue"}):

@@ -23,6 +23,7 @@ def test_the_set_for_a_price_coefficient_covers_with_clusters_however_weak(stren
 
 @pytest.mark.slow
 @pytest.mark.parametrize("pairs", [1, 4], ids=["weak", "like the cars"])
+@pytest.mark.long
 def test_the_sets_for_inertia_and_the_destination_share_cover(pairs):
     wanted = "cleared", "simulated", "partial_adjustment", "anderson_rubin"
     lesson, rng, passed = definitions("noton/09_verdict", *wanted), np.random.default_rng(0), []

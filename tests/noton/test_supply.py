@@ -104,6 +104,7 @@ def test_the_bounded_regression_is_scipys(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_90_per_cent_band_from_resampled_years_covers_about_four_times_in_five(economy):
     """The lesson and the manual say so."""
     states = economy.states() - economy.states().loc[1985]

@@ -22,6 +22,7 @@ def fit(request):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("euler", EQUATIONS)
+@pytest.mark.long
 def test_the_intervals_cover_on_the_papers_116_quarters(euler):
     covered = pd.DataFrame([coverage(fitted(seed, euler, starts=2)) for seed in range(40)])
     assert covered.mean(axis=None) > 0.88
@@ -29,6 +30,7 @@ def test_the_intervals_cover_on_the_papers_116_quarters(euler):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_bootstrap_has_the_size_that_the_table_lacks():
     fits = [fitted(seed, euler, starts=2, draws=19) for euler in EQUATIONS for seed in range(60)]
     rejections = sum(fit.specification_test.p_value <= 0.05 for fit in fits)

@@ -27,7 +27,7 @@ def table(number: int) -> pd.DataFrame:
 
 
 def example() -> pd.DataFrame:
-    """Read the two numbers of section 6.1's example, in which a firm smooths the bullwhip away.
+    """Read the two numbers of section 6.1's example, in which a firm smooths and yet bullwhips.
 
     Returns:
         Production variability, ``PV``, where that of demand is one, indexed by ``alpha``.

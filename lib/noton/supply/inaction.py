@@ -118,7 +118,7 @@ class Exporter:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """An (S, s) policy: keep the price while it is inside a band, or move it to the nearer edge.
+    """A barrier policy: keep the price while it is inside a band, or move it to the nearer edge.
 
     Attributes:
         rates: the grid of log exchange rates.
@@ -365,7 +365,8 @@ def inaction_band(
 
         width = share of prices unchanged / density of changes beside zero
 
-    For a firm that does not look ahead, the width is about ``2 psi / (elasticity * revenue)``. The
+    For a firm that does not look ahead, the width is about ``2 psi / (elasticity * revenue)``
+    under logit demand. With `Exporter`'s constant elasticity, use ``elasticity - 1`` there. The
     interval is for sampling error alone: it leaves out the density's bias, which grows with
     `bandwidth`.
 

@@ -341,7 +341,7 @@ class Rules:
         """Set the rules side by side.
 
         Returns:
-            A row for each ``producer`` and ``market``. The columns are the number of ``cars``,
+            A row for each ``producer`` and ``market``. The columns are ``cars`` (in car-years),
             ``R²``, the coefficient on the ``lag``, the average car's long-run pass-through of the
             ``exchange rate`` and the ``wage``, and the bounds that were ``imposed``.
         """

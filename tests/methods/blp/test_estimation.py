@@ -56,6 +56,7 @@ def test_recovers_known_parameters(rho):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_intervals_and_the_overidentification_test_keep_their_promise():
     fits = [blp.estimate(**world(40, seed=seed, nodes=3)) for seed in range(60)]
     covered = [abs(f.params["sigma[x]"] - 1) < 1.96 * f.std_errors["sigma[x]"] for f in fits]

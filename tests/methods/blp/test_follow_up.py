@@ -85,6 +85,7 @@ def brands(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_intervals_cover_an_elasticity_a_counterfactual_and_an_absorbed_coefficient():
     def outcomes(demand):
         market = demand.in_markets(0)
