@@ -52,6 +52,7 @@ def test_the_search_is_no_worse_than_scipy_from_several_starts(seed, noise, hori
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_appendix_cs_hit_rates_are_within_sampling_error():
     printed, ours = published.table(10), bm.recovery(bm.monte_carlo())
     pooled = (printed + ours[printed.columns]) / 2

@@ -84,6 +84,7 @@ def assert_agrees(solution, **options):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("plant", [(PRINTED, DEMAND), (PLANT, CURVES)])
+@pytest.mark.long
 def test_agrees_with_the_full_search_on_the_papers_grid(plant):
     assert_agrees(ch.solve(*plant))
 

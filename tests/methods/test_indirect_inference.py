@@ -34,6 +34,7 @@ def test_linear_moments_give_generalised_least_squares():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_step_functions_are_estimated_with_honest_errors():
     """Shares of a normal sample below four cuts have no derivative in its mean and spread."""
     cuts, covered, statistics = np.array([-1, 0.5, 2, 3.5]), [], []

@@ -21,6 +21,7 @@ def changes(rng, width, cars=200, years=29, common=0.03):
 
 @pytest.mark.parametrize("density", ["histogram", "local-linear"])
 @pytest.mark.parametrize("cars", [10, 200])
+@pytest.mark.long
 def test_the_interval_covers_a_known_width(density, cars):
     rng, covered, widths = np.random.default_rng(0), [], []
     for _ in range(400):

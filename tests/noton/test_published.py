@@ -87,6 +87,7 @@ def test_a_table_number_must_be_text():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_every_exhibit_is_scored_and_a_simulation_earns_no_match(no_data, monkeypatch):
     """Neither claim depends on the searches' size. `test_scorecard` runs them whole."""
     monkeypatch.setattr("linelot.noton.exhibits._STARTS", 1)
