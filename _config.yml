@@ -42,7 +42,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none # the docstrings describe the arguments
     autosummary_generate: false
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false # or arguments that share an entry would each repeat it
     toc_object_entries_show_parents: hide
     bibtex_reference_style: author_year

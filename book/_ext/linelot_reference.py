@@ -1,6 +1,7 @@
 """``.. reference:: MODULE``: a module's public names, from their docstrings."""
 
 import inspect
+import re
 import sys
 from functools import cache
 from importlib import import_module
@@ -35,7 +36,9 @@ def _entry(module: ModuleType, name: str) -> list[str]:
     value = getattr(module, name)
     if inspect.isclass(value):
         kind = "autoexception" if issubclass(value, BaseException) else "autoclass"
-        options = [":members:", ":show-inheritance:"]
+        options = [":members:"]
+        if value.__bases__ != (object,):
+            options.append(":show-inheritance:")
         if issubclass(value, Estimate):  # a result shows all that can be asked of it
             options.append(":inherited-members:")
         return [f".. {kind}:: {name}", *(f"   {option}" for option in options)]
@@ -62,8 +65,17 @@ class _Reference(SphinxDirective):
         return self.parse_text_to_nodes("\n".join(lines))
 
 
+def _hide_private_arguments(*event: object) -> tuple[str, object] | None:
+    """A result's constructor lists its private fields too."""
+    *_, signature, returns = event
+    if not isinstance(signature, str):
+        return None
+    return re.sub(r", _\w+(=(\(\)|[^,)]+))?", "", signature).replace(", *)", ")"), returns
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     for name in ("autodoc", "autosummary", "napoleon"):
         app.setup_extension(f"sphinx.ext.{name}")
+    app.connect("autodoc-process-signature", _hide_private_arguments)
     app.add_directive("reference", _Reference)
     return {"parallel_read_safe": True}
