@@ -7,6 +7,8 @@ import pkgutil
 import re
 from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -96,7 +98,8 @@ def test_public_names_are_explained(name):
 
 
 def has_examples(name):
-    return ">>>" in inspect.getsource(import_module(name))
+    """Without importing it, since the grader's packages may not be installed."""
+    return ">>>" in Path(find_spec(name).origin).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", list(filter(has_examples, MODULES)))
