@@ -35,19 +35,27 @@ def _prepare_for_colab(notebook: dict, address: str) -> None:
         if "colab" in _tags(cell):
             blank, filled = 'repository = ""', f'repository = "{address}"'
             cell["source"] = [line.replace(blank, filled) for line in cell["source"]]
-        if cell["metadata"].get("jp-MarkdownHeadingCollapsed"):
+        if cell["metadata"].get("jp-MarkdownHeadingCollapsed") and "id" in cell:
             cell["metadata"]["id"] = cell["id"]
             folded.append(cell["id"])
     notebook["metadata"]["colab"] = {"collapsed_sections": folded}
 
 
-def _handout(content: bytes, solutions: bool, address: str | None) -> bytes:
+def _handout(content: bytes, address: str | None, unwanted: set[str]) -> bytes:
     notebook = json.loads(content)
-    unwanted = {"check"} if solutions else {"check", "solution"}  # checks serve the book's build
     notebook["cells"] = [cell for cell in notebook["cells"] if unwanted.isdisjoint(_tags(cell))]
     if address:
         _prepare_for_colab(notebook, address)
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _address() -> str | None:
+    return repository_address(source_folder() if _IN_A_CHECKOUT else None)
+
+
+def for_students(content: bytes) -> bytes:
+    """A problem set, ready for Colab too."""
+    return _handout(content, _address(), unwanted=set())
 
 
 def write_missing(contents: dict[Path, bytes]) -> tuple[list[Path], list[Path]]:
@@ -64,11 +72,11 @@ def write_missing(contents: dict[Path, bytes]) -> tuple[list[Path], list[Path]]:
 
 def copy_notebooks(folder: Path, *, solutions: bool) -> tuple[list[Path], list[Path]]:
     """The notebooks and their example files, by `write_missing`."""
-    source, contents = source_folder(), {}
-    address = repository_address(source if _IN_A_CHECKOUT else None)
+    source, contents, address = source_folder(), {}, _address()
+    unwanted = {"check"} if solutions else {"check", "solution"}  # checks serve the book's build
     for path in sorted([*source.glob("*/*.ipynb"), *source.glob("*/examples/*.csv")]):
         content = path.read_bytes()
         if path.suffix == ".ipynb":
-            content = _handout(content, solutions, address)
+            content = _handout(content, address, unwanted)
         contents[folder / path.relative_to(source)] = content
     return write_missing(contents)

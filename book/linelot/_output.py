@@ -26,6 +26,15 @@ def spell_out_what_cannot_be_encoded(*streams: TextIO) -> None:
             stream.reconfigure(errors="linelot-spell")
 
 
+def inert(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula."""
+    if not isinstance(value, str):
+        return value
+    quote = "'" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else ""
+    # The csv module may leave a carriage return unquoted, where it would start a new row.
+    return quote + value.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write every file under another name first, so that a failure leaves the old ones alone."""
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}") for path in contents}

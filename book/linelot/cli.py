@@ -3,13 +3,15 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 
 from linelot._chapters import CHAPTERS
 from linelot._fit_options import add_models
 from linelot._notebooks import copy_notebooks, problem_sets
-from linelot._output import spell_out_what_cannot_be_encoded, write_files
+from linelot._output import spell_out_what_cannot_be_encoded
 
 __all__ = ["main"]
 
@@ -56,17 +58,78 @@ def _parser() -> argparse.ArgumentParser:
     notebooks.add_argument("--no-solutions", action="store_true", help="leave out the solutions")
     notebooks.set_defaults(run=_notebooks)
 
-    grade = commands.add_parser("grade", help="mark a folder of problem sets, and write a CSV")
-    grade.add_argument("problem_set", choices=problem_sets())
-    grade.add_argument("folder", type=Path, metavar="DIR", help="the students' notebooks")
+    _add_handout(commands)
+    _add_grade(commands)
+    return parser
+
+
+class _NamesOrNotebook(list[str]):
+    """The book's problem sets are listed as the choices, but any notebook will do."""
+
+    def __contains__(self, choice: object) -> bool:
+        return super().__contains__(choice) or str(choice).endswith(".ipynb")
+
+
+def _add_problem_set(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "problem_set",
+        choices=_NamesOrNotebook(problem_sets()),
+        metavar="SET",
+        help="%(choices)s; or the path of a notebook of your own",
+    )
+
+
+def _add_handout(commands: argparse._SubParsersAction) -> None:
+    handout = commands.add_parser("handout", help="write the students' copies of a problem set")
+    _add_problem_set(handout)
+    handout.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
+    handout.add_argument(
+        "--roster", type=Path, metavar="FILE", help="a class list in CSV: write a copy for each"
+    )
+    handout.add_argument(
+        "--key",
+        type=Path,
+        metavar="FILE",
+        help="deal each student private data, from this key; it is made if it does not exist",
+    )
+    handout.set_defaults(run=lambda arguments: _grading().hand_out(arguments))
+
+
+def _add_grade(commands: argparse._SubParsersAction) -> None:
+    grade = commands.add_parser(
+        "grade",
+        help="mark the answers to a problem set, and write a CSV",
+        description="Run it again to resume, or to count the points that you entered in the CSV.",
+    )
+    _add_problem_set(grade)
+    grade.add_argument(
+        "folder", type=Path, metavar="DIR", help="the students' notebooks: a folder or a zip file"
+    )
     grade.add_argument(
         "--out", type=Path, metavar="FILE", default="marks.csv", help="default: marks.csv"
     )
     grade.add_argument(
         "--timeout", type=int, metavar="SECONDS", default=180, help="for one cell; default 180"
     )
-    grade.set_defaults(run=_grade)
-    return parser
+    grade.add_argument(
+        "--jobs", type=int, metavar="N", default=1, help="notebooks at once; -1 for every core"
+    )
+    grade.add_argument(
+        "--roster",
+        type=Path,
+        metavar="FILE",
+        help="a class list in CSV: say who is missing, and write the totals in its form",
+    )
+    grade.add_argument("--key", type=Path, metavar="FILE", help="the key that dealt the data")
+    grade.add_argument(
+        "--feedback",
+        type=Path,
+        nargs="?",
+        const=True,
+        metavar="DIR",
+        help="write a page for each student; by default, in a folder beside the marks",
+    )
+    grade.set_defaults(run=lambda arguments: _grading().grade(arguments))
 
 
 def _fetch(_: argparse.Namespace) -> int:
@@ -120,24 +183,11 @@ def _notebooks(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _grade(arguments: argparse.Namespace) -> int:
-    from linelot.display._exhibits import inert_csv
-
+def _grading() -> ModuleType:
     try:
-        from linelot._grading import grade
+        return import_module("linelot._grading.command")
     except ImportError as error:
-        raise ValueError(f"Grading needs {error.name}: install linelot[grading].") from None
-    if arguments.timeout < 1:
-        raise ValueError(f"--timeout must be at least 1 second, not {arguments.timeout}.")
-    if arguments.out.exists():  # an instructor may have entered marks in it
-        raise ValueError(f"{arguments.out} already exists. Move it, or choose another with --out.")
-    if not arguments.out.parent.is_dir():
-        raise ValueError(f"There is no folder {arguments.out.parent} to write the marks in.")
-    marks = grade(arguments.problem_set, arguments.folder, arguments.timeout)
-    write_files({arguments.out: inert_csv(marks).encode(errors="replace")})
-    noted = (marks["note"] != "").sum()
-    print(f"Wrote the marks to {arguments.out}. Submissions: {len(marks)}; with a note: {noted}.")
-    return 0
+        raise ValueError(f"This needs {error.name}: install linelot[grading].") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:

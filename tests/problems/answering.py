@@ -1,12 +1,15 @@
 """Answer a problem set, as a notebook to hand in or in this very process."""
 
 import re
+import subprocess
 
 import nbformat
+import pytest
 
 from linelot._notebooks import problem_sets
 from tests.conftest import ROOT
 from tests.notebooks import tags
+from tests.released.history import is_in_history
 
 
 def model_answers(name):
@@ -19,9 +22,10 @@ def grade_id(cell):
     return cell.metadata.get("nbgrader", {}).get("grade_id")
 
 
-def submission(path, student, cells):
-    """The problem set with that name or path, with the sources of some `cells` replaced."""
-    notebook = nbformat.read(problem_sets().get(path, path), 4)
+def submission(notebook, student, cells):
+    """A problem set, or the one with that name or path, with some `cells` filled in."""
+    if not isinstance(notebook, dict):
+        notebook = nbformat.read(problem_sets().get(notebook, notebook), 4)
     for cell in notebook.cells:
         cell.source = cells.get(grade_id(cell), cell.source)
         if "parameters" in tags(cell) and student is not None:
@@ -44,3 +48,12 @@ def verdict(name, question, variables):
     """With `earned`, which is 1 or 0, and `hint`."""
     exec("from linelot.problems import check_answer", variables)
     return eval(f"check_answer({name!r}, {question!r}, points=1)", variables)
+
+
+def released(name):
+    """The problem set as 182d57c handed it out."""
+    if not is_in_history("182d57c"):
+        pytest.skip("needs the clone's whole history")
+    path = problem_sets()[name].relative_to(ROOT).as_posix()
+    text = subprocess.check_output(["git", "show", f"182d57c:{path}"], cwd=ROOT)
+    return nbformat.reads(text.decode(), 4)

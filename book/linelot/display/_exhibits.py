@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lib import Basis
+from linelot._output import inert
 from linelot.display import _latex
 from linelot.display._style import captioned_png, to_png
 from linelot.scorecard import Comparison
@@ -225,13 +226,7 @@ class Table:
 
 
 def inert_csv(frame: pd.DataFrame) -> str:
-    return str(frame.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n"))
-
-
-def _inert(value: object) -> object:
-    """Keep a spreadsheet from running text as a formula."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky else value
+    return str(frame.map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,174 @@
+"""The rules of marking: whose a file is, what it earns, and what the teacher should look at."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from linelot._grading import syntax
+from linelot._grading.downloads import File
+from linelot._grading.marks import Mark, Script
+from linelot._grading.problem_set import ProblemSet
+from linelot._grading.roster import Person, Roster, same_name
+from linelot._grading.running import Outcome
+from linelot._grading.sheet import Row
+from linelot._grading.submission import Submission
+from linelot._grading.text import number, one_line
+from linelot.problems._mysteries import tidy
+from linelot.problems._questions import UNSEEN
+from linelot.problems._verdicts import UNWRITTEN
+
+_MOST_ERRORS = 4  # in a note
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Applies the rules that need no kernel, so a change of the list or the key reruns nothing."""
+
+    problem_set: ProblemSet
+    roster: Roster | None
+    key: bytes | None
+
+    def mark(self, script: Script, entries: Row) -> Mark:
+        submission = script.submission
+        mark = Mark(script, entries, (submission or self.problem_set).questions)
+        self._identify(mark, script)
+        if submission is None:
+            mark.notes.append(script.fault)
+            if script.file.notebook is not None or script.fault.startswith("Not a readable"):
+                mark.points = {each.name: 0.0 for each in mark.questions}
+        elif script.outcome is None:
+            mark.notes.append(script.fault or "Not marked yet: run the command again.")
+        else:
+            self._score(mark, submission, script.outcome)
+            self._withhold(mark, script)
+            self._flag_look_alikes(mark, script)
+        return _with_entries(mark)
+
+    def absent(self, person: Person, entries: Row) -> Mark:
+        mark = Mark(None, entries, self.problem_set.questions, [person], notes=["No submission."])
+        return _with_entries(mark)
+
+    def _identify(self, mark: Mark, script: Script) -> None:
+        """The course system knows who handed a file in. Failing that, the notebook says."""
+        roster, senders = self.roster, script.file.senders
+        if roster is None:
+            if senders and script.student and not _is_among(script.student, script.file):
+                mark.flags.append(f"Handed in by {'; '.join(each.name for each in senders)}.")
+            return
+        named, path = roster.find(script.student), PurePosixPath(script.file.name)
+        if entered := mark.entries.get("listed as"):
+            found = [roster.find(each.strip()) for each in entered.split(";")]
+        elif not any(found := [roster.find_sender(each) for each in senders]):
+            is_stranger = any(each.system == roster.system for each in senders)
+            by_path = filter(None, map(roster.find, [path.name.partition(".")[0], *path.parts]))
+            found = [] if is_stranger else [named or next(by_path, None)]
+        mark.people = [person for person in found if person]
+        if script.file.notebook is not None and not mark.people:
+            mark.flags.append("Not found in the class list: enter the student under `listed as`.")
+        elif named and named not in mark.people:
+            mark.flags.append(f"The name in the notebook is {named.label}'s.")
+
+    def _score(self, mark: Mark, submission: Submission, outcome: Outcome) -> None:
+        asks_name = any(syntax.student_name(c.source) == "" for c in self.problem_set.handout.cells)
+        if asks_name and not submission.student:
+            mark.notes.append("The notebook gives no name: `student` is blank.")
+        mark.notes += outcome.errors[:_MOST_ERRORS]
+        if more := outcome.errors[_MOST_ERRORS:]:
+            mark.notes.append(f"Further cells that stopped: {len(more)}.")
+        if missing := submission.missing_cells():
+            mark.notes.append(f"Cells that were deleted or replaced: {', '.join(missing)}.")
+        for question in mark.questions:
+            name = question.name
+            if not question.by_hand:
+                mark.points[name] = outcome.points.get(name, 0.0)
+                if mark.points[name] < question.points:
+                    shown = "It was saved as right, but is not when run afresh. "
+                    why = outcome.hints.get(name, "Its check was never reached.")
+                    is_stale = submission.showed_as_right(question) and not why.startswith(UNSEEN)
+                    mark.reasons[name] = shown * is_stale + why
+            elif submission.left_blank(question):
+                mark.points[name], mark.reasons[name] = 0.0, UNWRITTEN
+
+    def _withhold(self, mark: Mark, script: Script) -> None:
+        """The points of an answer that passed on the checks' own code, or on another's data."""
+        for name, loan in script.loans.items():
+            if loan.is_key and mark.points[name]:
+                mark.points[name] = 0.0
+                mark.reasons[name] = f"It calls {loan.name}, which is the check's own solution."
+            elif not loan.is_key:
+                mark.notes.append(f"The answer to {name} calls the book's own {loan.name}.")
+        if reason := self._whose_data(mark, script):
+            for question in mark.questions:
+                if question.on_mystery:
+                    mark.points[question.name] = 0.0
+                    mark.reasons.pop(question.name, None)
+            mark.notes.append(f"No points for the mystery: {reason}.")
+
+    def _whose_data(self, mark: Mark, script: Script) -> str:
+        """Why the mystery earns nothing, if it does not."""
+        deal, mystery = script.deal, self.problem_set.mystery
+        if self.key is None or mystery is None:
+            if deal or (script.submission and script.submission.dealt_to):
+                mark.flags.append("Its data were dealt. Give --key to check whose they are.")
+            return ""
+        if deal is None:
+            return "this is not a dealt notebook, so its data were drawn from a name"
+        if not deal.is_sealed_by(self.key) or deal.problem_set != mystery[1]:
+            return "its data were changed, or were not dealt with this key"
+        dealt_to = self.roster.find(deal.student) if self.roster else None
+        if dealt_to and mark.people:
+            mark.has_own_data = dealt_to in mark.people
+        else:
+            mark.has_own_data = same_name(deal.student, script.student)
+        if mark.has_own_data:
+            return ""
+        mark.flags.append(f"It holds the data that were dealt to {one_line(deal.student)}.")
+        return "its data were dealt to another student"
+
+    def _flag_look_alikes(self, mark: Mark, script: Script) -> None:
+        for kind in dict.fromkeys(kind for kind, _, _ in script.alike):
+            others = sorted((share, file) for each, file, share in script.alike if each == kind)[
+                ::-1
+            ]
+            named = ", ".join(f"{file} ({share:.0%})" for share, file in others[:3])
+            more = f" and {len(others) - 3} more" * (len(others) > 3)
+            mark.flags.append(f"Its {kind} is nearly identical to that of {named}{more}.")
+
+
+def _is_among(student: str, file: File) -> bool:
+    return any(
+        same_name(student, each.name) or tidy(student) in map(tidy, each.identifiers)
+        for each in file.senders
+    )
+
+
+def _with_entries(mark: Mark) -> Mark:
+    """The teacher has the last word on any question."""
+    for question in mark.questions:
+        if (points := number(mark.entries.get(question.name, ""))) is not None:
+            if (was := mark.points.get(question.name, points)) != points:
+                mark.flags.append(f"You entered {question.name}; the marking gave {was:g}.")
+                mark.reasons.pop(question.name, None)
+            mark.points[question.name] = points
+    return mark
+
+
+def flag_repeats(marks: list[Mark]) -> None:
+    """Where several notebooks have one student."""
+
+    def students(mark: Mark) -> set[Person | str]:
+        if mark.submission is None:
+            return set()
+        return {*(mark.people or filter(None, [tidy(mark.submission.student)]))}
+
+    counts = Counter(student for mark in marks for student in students(mark))
+    for mark in marks:
+        if any(counts[student] > 1 for student in students(mark)):
+            mark.flags.insert(0, "Another submission has the same student.")
+
+
+def best_marks(marks: list[Mark]) -> Mapping[Person, Mark]:
+    """A student who handed in twice keeps the higher total."""
+    scored = sorted((each for each in marks if each.total is not None), key=lambda m: m.total or 0)
+    return {person: mark for mark in scored for person in mark.people}

@@ -1,0 +1,181 @@
+"""The marks file, which the teacher also writes in. Whatever they enter there is kept."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from linelot._grading.problem_set import ProblemSet
+from linelot._grading.text import number, read_table, table_bytes
+from linelot._output import inert, write_files
+
+Row = dict[str, str]
+
+
+def row_key(row: Mapping[str, str]) -> str:
+    """A student who handed nothing in has a row with no file."""
+    file, listed = (str(inert(row.get(column, ""))) for column in ("file", "listed as"))
+    return file or f"({listed})"
+
+
+def _same(typed: str, written: str) -> bool:
+    """A spreadsheet saves 2.0 as 2, and may drop the quote that keeps text from being a formula."""
+    if number(typed) is not None and number(written) is not None:
+        return number(typed) == number(written)
+    return typed.removeprefix("'") == written.removeprefix("'")
+
+
+class Sheet:
+    """The folder `progress` remembers what we last wrote. Any cell that differs is the teacher's.
+
+    Attributes:
+        entries: the teacher's cells, by `row_key` and column.
+    """
+
+    def __init__(self, path: Path, problem_set: ProblemSet, source: Path, listed: bool) -> None:
+        self.path, self.progress = path, path.with_name(f"{path.stem}-progress")
+        self._memory = self.progress / "sheet.json"
+        self._worth = {each.name: each.points for each in problem_set.questions}
+        self.columns = [
+            *["file", "student", "total", "out of"],
+            *(each.name for each in problem_set.automatic),
+            "note",
+            *(each.name for each in problem_set.written),
+            *["adjustment", "comment"],
+            *["listed as"] * listed,
+        ]
+        if not path.parent.is_dir():
+            raise ValueError(f"There is no folder {path.parent} to write the marks in.")
+        try:  # so that the two can be moved together
+            place = os.path.relpath(source.resolve(), path.resolve().parent)
+        except ValueError:  # another drive
+            place = str(source.resolve())
+        self._subject = [problem_set.name, Path(place).as_posix()]
+        memory = self._recall()
+        self.is_new = not memory
+        self.entries: dict[str, Row] = memory.get("entries", {}) if path.exists() else {}
+        self._written: dict[str, Row] = memory.get("written", {})
+        self._earlier: dict[str, list[str]] = memory.get("earlier", {})  # totals and notes
+        self._digests: dict[str, str] = memory.get("digests", {})
+        self._strays: dict[str, Row] = {}
+
+    def _recall(self) -> dict:
+        try:
+            memory = dict(json.loads(self._memory.read_bytes()))
+        except (OSError, TypeError, ValueError):
+            memory = {}
+        if memory.get("subject") == self._subject:
+            return memory
+        if self.path.exists():  # an instructor may have entered marks in it
+            held = " It holds the marks for {} in {}.".format(*memory["subject"]) if memory else ""
+            raise ValueError(
+                f"{self.path} already exists.{held} Move it, or choose another with --out."
+            )
+        return {}
+
+    def read(self) -> None:
+        """Take in what the teacher has entered since we last wrote."""
+        if not self.path.exists():
+            return
+        headings, *table = read_table(self.path)
+        if "file" not in headings:
+            raise ValueError(
+                f"{self.path} has lost its column `file`. Put it back, or move the file."
+            )
+        self.columns += [each for each in headings if each and each not in self.columns]
+        rows = [dict(zip(headings, cells, strict=False)) for cells in table]
+        self._strays = {}
+        for at, row in enumerate(rows):
+            key = next((k for k in (row_key(row), f"'{row_key(row)}") if k in self._written), None)
+            if key is None:
+                self._strays[f"{at}"] = row
+            else:
+                self._take(key, row)
+                if self.entries.get(key):
+                    self._strays[key] = row  # in case its file is taken away
+
+    def _take(self, key: str, row: Row) -> None:
+        entries = self.entries.setdefault(key, {})
+        for column, typed in row.items():
+            if not column or column in ("file", "out of"):
+                continue
+            if _same(typed, self._written[key].get(column, "")):
+                continue
+            if column in ("total", "note") and self._was_ours(key, typed):
+                continue  # a spreadsheet that stayed open saves what we wrote before
+            if typed and column == "total":
+                self._refuse_a_total(key, row)
+            elif typed:
+                self._refuse_bad_points(key, column, typed)
+                entries[column] = typed
+            else:
+                entries.pop(column, None)
+
+    def _was_ours(self, key: str, typed: str) -> bool:
+        return any(_same(typed, earlier) for earlier in self._earlier.get(key, []))
+
+    def _refuse_a_total(self, key: str, row: Row) -> None:
+        points = sum(number(row.get(each, "")) or 0 for each in [*self._worth, "adjustment"])
+        if number(row["total"]) != round(points, 6):
+            raise ValueError(
+                f"In {self.path}, the total of {key} is not the sum of its points. Clear it, and "
+                "enter the difference under `adjustment`."
+            )
+
+    def _refuse_bad_points(self, key: str, column: str, typed: str) -> None:
+        points = number(typed)
+        if column == "adjustment" and points is None:
+            wanted = "a number"
+        elif column in self._worth and not (
+            points is not None and 0 <= points <= self._worth[column]
+        ):
+            wanted = f"a number from 0 to {self._worth[column]:g}"
+        else:
+            return
+        raise ValueError(
+            f"In {self.path}, `{column}` of {key} is {typed!r}. It should be {wanted}."
+        )
+
+    def write(self, rows: Iterable[Row]) -> None:
+        """`rows` have the teacher's entries in them. Rows that are not ours go at the end."""
+        written = {row_key(row): row for row in rows}
+        others = [row for key, row in self._strays.items() if key not in written]
+        table = [
+            [row.get(each, "") for each in self.columns] for row in [*written.values(), *others]
+        ]
+        earlier = {
+            key: sorted({*self._earlier.get(key, []), row["total"], row["note"]})
+            for key, row in written.items()
+        }
+        self._replace(self.path, table_bytes([self.columns, *table]))
+        self._written, self._earlier = written, earlier
+        self._remember()
+
+    def write_beside(self, path: Path, content: bytes) -> None:
+        self._replace(path, content)
+        self._remember()
+
+    def _replace(self, path: Path, content: bytes) -> None:
+        """A file that is not as we left it is first copied into `progress`."""
+        if self.is_new and not self._memory.exists():
+            self._remember()  # so that a crash cannot leave a marks file that we do not know
+        if path.is_file():
+            old = path.read_bytes()
+            digest = hashlib.sha256(old).hexdigest()
+            if digest != self._digests.get(path.name):
+                write_files({self.progress / "edited" / f"{digest[:8]}-{path.name}": old})
+            if not os.access(path, os.W_OK):
+                raise PermissionError(f"{path} is read-only.")
+        write_files({path: content})
+        self._digests[path.name] = hashlib.sha256(content).hexdigest()
+
+    def _remember(self) -> None:
+        memory = {
+            "subject": self._subject,
+            "entries": self.entries,
+            "written": self._written,
+            "earlier": self._earlier,
+            "digests": self._digests,
+        }
+        write_files({self._memory: json.dumps(memory).encode()})
