@@ -80,6 +80,7 @@ parts:
       - file: book/manual/installing
       - file: book/manual/data
       - file: book/manual/own_data
+      - file: book/manual/marking
       - file: book/manual/api
         sections:
           - file: book/manual/reference/blanchard

@@ -1,12 +1,6 @@
 """The sliders and the game in JupyterLab, with a live kernel."""
 
-import os
-import secrets
 import shutil
-import socket
-import subprocess
-import sys
-import time
 
 import nbformat
 import pytest
@@ -14,60 +8,19 @@ from playwright.sync_api import expect
 
 from linelot.game import Game
 from linelot.game._board import _verdict
+from tests.browser.conftest import run_all
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.browser
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """The address of a notebook, given its name, in a new JupyterLab."""
+@pytest.fixture(autouse=True)
+def lessons(tmp_path):
     shutil.copy(ROOT / "notebooks" / "blanchard" / "02_model.ipynb", tmp_path)
     game = nbformat.read(ROOT / "notebooks" / "overview" / "run_the_line.ipynb", as_version=4)
     for cell in game.cells:
         cell.source = cell.source.replace("months = 24", "months = 6")
     nbformat.write(game, tmp_path / "run_the_line.ipynb")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    token = secrets.token_hex()
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        f"--port={port}",
-        f"--IdentityProvider.token={token}",
-        "--LabApp.expose_app_in_browser=True",
-        # These three would otherwise call out.
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    private = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")
-    environment = os.environ | {name: str(tmp_path / name) for name in private}
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
-        try:
-            for _ in range(300):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.1)
-            yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}.ipynb?token={token}"
-        finally:
-            server.terminate()
-
-
-def run_all(page):
-    page.set_viewport_size({"width": 1280, "height": 16_000})  # Lab draws only the cells in view
-    page.wait_for_function(
-        """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
-           ?.connectionStatus === 'connected'""",
-        timeout=90_000,
-    )
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
-    assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-    return page
 
 
 def test_live_sliders_redraw_and_maths_renders(visit, lab):

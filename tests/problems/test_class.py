@@ -286,3 +286,20 @@ def test_feedback_gives_reasons_and_names_no_classmate(course):
     assert all(each in text for each in ["5 of 9 points", "Doubling", "Wrong.", "See me.", "= abs"])
     assert not any(each in text for each in ["b.ipynb", "identical", "scale(19)", "model essay"])
     assert "model essay" in (course.folder / "marks-written.html").read_text()
+
+
+def test_a_page_goes_when_its_marks_change_hands_and_no_other_page_is_replaced(course, capsys):
+    roster, pages = course.folder / "class.csv", course.folder / "marks-feedback"
+    roster.write_text("Name\nStudent 1\nStudent 2\nStudent 3\n")
+    course.hand_in("é.ipynb", course.answer("Student 1"))
+    course.grade("--roster", roster, "--feedback")
+    (pages / "Student_3.html").write_text("mine")
+    edit(course.out, "é.ipynb", {"listed as": "Student 2"})
+    as_excel_reads_it = course.out.read_bytes().removeprefix(b"\xef\xbb\xbf").decode("cp1252")
+    course.out.write_text(as_excel_reads_it, encoding="utf-8-sig")
+    course.grade("--roster", roster, "--feedback")
+    assert sorted(path.stem for path in pages.iterdir()) == ["Student_2", "Student_3"]
+    edit(course.out, "é.ipynb", {"listed as": "Student 3"})
+    assert cli.main(course.command("--roster", roster, "--feedback")) == 1
+    assert "another folder" in capsys.readouterr().err
+    assert (pages / "Student_3.html").read_text() == "mine"

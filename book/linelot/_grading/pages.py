@@ -19,8 +19,6 @@ from linelot._grading.submission import Cell, joined
 from linelot.problems import _sets
 from linelot.problems._mysteries import draw_with_key
 
-#: In the head of every page, so that we replace none but our own.
-SIGNATURE = b'<meta name="generator" content="linelot grade">'
 _MOST_OUTPUT = 5000  # characters
 
 
@@ -55,7 +53,7 @@ _TEMPLATES.filters |= {"markdown": _markdown, "outputs": _saved_outputs, "points
 
 
 def _render(template: str, **values: Any) -> bytes:
-    page = _TEMPLATES.get_template(template).render(signature=Markup(SIGNATURE.decode()), **values)
+    page = _TEMPLATES.get_template(template).render(**values)
     return page.encode(errors="replace")
 
 

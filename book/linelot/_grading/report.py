@@ -9,7 +9,6 @@ from linelot._grading.marking import Marking
 from linelot._grading.marks import Mark
 from linelot._grading.roster import Roster
 from linelot._grading.text import file_names, number, one_line
-from linelot._output import write_files
 
 
 def report(marking: Marking) -> int:
@@ -37,6 +36,8 @@ def _summarise(marking: Marking, marks: list[Mark]) -> None:
         f"Wrote the marks to {marking.sheet.path}. "
         f"Submissions: {notebooks}{others}; with a note: {noted}."
     )
+    if unknown := marking.sheet.unknown_rows:
+        print(f"Rows that match no file, kept at the end and not counted: {unknown}.")
     if litter:
         names = one_line(", ".join(litter), 1000)
         print(f"Passed over, as no student's work ({len(litter)}): {names}")
@@ -44,7 +45,9 @@ def _summarise(marking: Marking, marks: list[Mark]) -> None:
 
 def _list_written_answers(marking: Marking, marks: list[Mark]) -> None:
     sheet = marking.sheet
-    sheet.write_beside(marking.written, pages.written_page(marks, marking.problem_set, sheet.path))
+    sheet.write_beside(
+        {marking.written: pages.written_page(marks, marking.problem_set, sheet.path)}
+    )
     if awaiting := sum(len(mark.awaiting()) for mark in marks):
         print(
             f"Written answers to mark: {awaiting}. The totals lack their points. Read them in "
@@ -58,7 +61,7 @@ def _join_class_list(marking: Marking, marks: list[Mark], roster: Roster) -> Non
     out_of = max(scales, default=sum(each.points for each in problem_set.questions))
     totals = {person: mark.total or 0.0 for person, mark in best.items()}
     marking.sheet.write_beside(
-        marking.gradebook, roster.gradebook(problem_set.name, totals, out_of)
+        {marking.gradebook: roster.gradebook(problem_set.name, totals, out_of)}
     )
     print(f"Wrote the totals, out of {out_of:g}, to {marking.gradebook}.")
     if len(scales) > 1:
@@ -80,8 +83,10 @@ def _write_feedback(marking: Marking, marks: list[Mark], folder: Path) -> None:
         folder / f"{name}.html": pages.feedback_page(mark, marking.problem_set, marking.key)
         for name, mark in zip(file_names(mark.name for mark in scored), scored, strict=True)
     }
-    for path in filter(Path.exists, contents):
-        if pages.SIGNATURE not in path.read_bytes():
-            raise ValueError(f"{path} is not a page of ours. Give --feedback another folder.")
-    write_files(contents)
+    for path in folder.glob("*.html"):
+        if marking.sheet.wrote(path) and path not in contents:
+            marking.sheet.withdraw(path)  # or it might be sent to the wrong student
+        elif path in contents and not marking.sheet.wrote(path):
+            raise ValueError(f"{path} is not from these marks. Give --feedback another folder.")
+    marking.sheet.write_beside(contents)
     print(f"Wrote {len(contents)} pages of feedback to {folder}.")

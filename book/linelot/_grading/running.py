@@ -164,7 +164,7 @@ def _is_unwritten(reply: Reply) -> bool:
 def _fault(reply: Reply, seconds: float) -> str:
     """The end of a sentence about the cell."""
     if reply.timed_out:
-        return f"was still running after {seconds:g} seconds (see --timeout)"
+        return f"was still running after {seconds:g} seconds"
     if reply.lost:
         return "crashed the kernel"
     if reply.error is not None:

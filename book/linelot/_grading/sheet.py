@@ -26,11 +26,16 @@ def _same(typed: str, written: str) -> bool:
     return typed.removeprefix("'") == written.removeprefix("'")
 
 
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
 class Sheet:
     """The folder `progress` remembers what we last wrote. Any cell that differs is the teacher's.
 
     Attributes:
         entries: the teacher's cells, by `row_key` and column.
+        unknown_rows: how many rows are of no file that is there. They are kept, and not counted.
     """
 
     def __init__(self, path: Path, problem_set: ProblemSet, source: Path, listed: bool) -> None:
@@ -47,18 +52,14 @@ class Sheet:
         ]
         if not path.parent.is_dir():
             raise ValueError(f"There is no folder {path.parent} to write the marks in.")
-        try:  # so that the two can be moved together
-            place = os.path.relpath(source.resolve(), path.resolve().parent)
-        except ValueError:  # another drive
-            place = str(source.resolve())
-        self._subject = [problem_set.name, Path(place).as_posix()]
+        self._subject = [problem_set.name, self._relative(source)]
         memory = self._recall()
-        self.is_new = not memory
         self.entries: dict[str, Row] = memory.get("entries", {}) if path.exists() else {}
         self._written: dict[str, Row] = memory.get("written", {})
         self._earlier: dict[str, list[str]] = memory.get("earlier", {})  # totals and notes
         self._digests: dict[str, str] = memory.get("digests", {})
         self._strays: dict[str, Row] = {}
+        self.unknown_rows = 0
 
     def _recall(self) -> dict:
         try:
@@ -148,27 +149,40 @@ class Sheet:
             key: sorted({*self._earlier.get(key, []), row["total"], row["note"]})
             for key, row in written.items()
         }
-        self._replace(self.path, table_bytes([self.columns, *table]))
-        self._written, self._earlier = written, earlier
+        self.write_beside({self.path: table_bytes([self.columns, *table])})
+        self._written, self._earlier, self.unknown_rows = written, earlier, len(others)
         self._remember()
 
-    def write_beside(self, path: Path, content: bytes) -> None:
-        self._replace(path, content)
-        self._remember()
-
-    def _replace(self, path: Path, content: bytes) -> None:
+    def write_beside(self, contents: Mapping[Path, bytes]) -> None:
         """A file that is not as we left it is first copied into `progress`."""
-        if self.is_new and not self._memory.exists():
-            self._remember()  # so that a crash cannot leave a marks file that we do not know
-        if path.is_file():
-            old = path.read_bytes()
-            digest = hashlib.sha256(old).hexdigest()
-            if digest != self._digests.get(path.name):
-                write_files({self.progress / "edited" / f"{digest[:8]}-{path.name}": old})
+        self._remember()  # so that a crash cannot leave a marks file that we do not know
+        for path in filter(Path.is_file, contents):
+            self._keep_if_edited(path)
             if not os.access(path, os.W_OK):
                 raise PermissionError(f"{path} is read-only.")
-        write_files({path: content})
-        self._digests[path.name] = hashlib.sha256(content).hexdigest()
+        write_files(contents)
+        self._digests |= {self._relative(path): _digest(each) for path, each in contents.items()}
+        self._remember()
+
+    def wrote(self, path: Path) -> bool:
+        return self._relative(path) in self._digests
+
+    def withdraw(self, path: Path) -> None:
+        """Remove a file that we wrote, and that no longer holds."""
+        self._keep_if_edited(path)
+        path.unlink()
+
+    def _keep_if_edited(self, path: Path) -> None:
+        content = path.read_bytes()
+        if (digest := _digest(content)) != self._digests.get(self._relative(path)):
+            write_files({self.progress / "edited" / f"{digest[:8]}-{path.name}": content})
+
+    def _relative(self, path: Path) -> str:
+        """So that a course's whole folder can be moved."""
+        try:
+            return Path(os.path.relpath(path.resolve(), self.path.resolve().parent)).as_posix()
+        except ValueError:  # another drive
+            return str(path.resolve())
 
     def _remember(self) -> None:
         memory = {

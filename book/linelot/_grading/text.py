@@ -42,10 +42,18 @@ def read_table(path: Path) -> list[list[str]]:
         table = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
     except csv.Error as error:
         raise ValueError(f"{path} cannot be read as CSV: {error}.") from None
-    rows = [[cell.strip() for cell in row] for row in table if "".join(row).strip()]
+    rows = [[_unmangled(cell.strip()) for cell in row] for row in table if "".join(row).strip()]
     if not rows:
         raise ValueError(f"{path} is empty.")
     return [row + [""] * (len(rows[0]) - len(row)) for row in rows]
+
+
+def _unmangled(cell: str) -> str:
+    """Excel opens UTF-8 as if it were Windows-1252, and may then save it so."""
+    try:
+        return cell.encode("cp1252").decode("utf-8")
+    except UnicodeError:
+        return cell
 
 
 def number(text: str) -> float | None:
