@@ -1,6 +1,7 @@
 """Model answers to the problem set on Noton's demand. Each part replaces the cell with that id."""
 
 import numpy as np
+import pandas as pd
 from scipy import optimize
 
 
@@ -73,3 +74,24 @@ my_share = down @ home / down.sum()
 margins = home * (p - marginal_costs(s, p, firms, alpha, sigma))
 up = chances(delta + gamma * (1 - home), p, sigma) @ weights
 my_ratios = [margins @ shares / (margins @ s) for shares in (down, up)]
+
+# %% written_work
+market_1990 = [france_1990[c].to_numpy() for c in ["shares", "prices", "firm_ids"]]
+with_segments = np.column_stack([french_controls, segment_dummies])
+
+
+def french_logit(controls, instruments):
+    X, Z = np.column_stack([french_prices, controls]), np.column_stack([instruments, controls])
+    b, _ = two_stage(french_delta, X, Z)
+    negative = np.mean(marginal_costs(*market_1990, -b[0], 0) < 0)
+    return {"alpha": -b[0], "gamma": b[1], "negative costs": negative}
+
+
+fits = pd.DataFrame(
+    {
+        "least squares": french_logit(with_segments, french_prices),
+        "instrumented": french_logit(with_segments, excluded),
+        "no segment dummies": french_logit(french_controls, excluded),
+    }
+).T
+print(fits.round(2))

@@ -62,3 +62,16 @@ my_bounds = psi_bounds(deviations(low, high, 0.005))
 # %% unchanged_answer
 nu = np.exp((low + high) / 2) / 2
 my_psi = from_the_band(np.diff(prices, axis=0).ravel(), 0.03)[1] / (4 * nu)
+
+# %% written_work
+periods = {}
+for period, rows in {"1971-84": early_exports, "1985-99": late_exports}.items():
+    changes = rows["change"].to_numpy()
+    band = supply.inaction_band(changes, rows["year"], bandwidth=0.02)
+    periods[period] = {
+        "mean change": changes.mean(),
+        "unchanged": np.mean(changes == 0),
+        **{f"width at {h}": from_the_band(changes, h)[0] for h in (0.01, 0.02, 0.04)},
+        **band.conf_int().loc["width"],
+    }
+    print(period, {name: f"{value:.2%}" for name, value in periods[period].items()})

@@ -10,7 +10,43 @@ from scipy import optimize
 from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The table. Least squares gives alpha 1.69, gamma 2.06 and negative costs for 41% of the models of
+1990. Two-stage least squares gives alpha 3.69, gamma 2.07 and negative costs for 0%. Without the
+segment dummies it gives alpha 0.82, gamma 2.04 and negative costs for 90%. Give the point if these
+agree to rounding, or if the method is right and an earlier function is at fault.
+
+The direction of the bias. Makers charge more for cars of high unobserved quality, so least squares
+should put alpha too near zero. With the segment dummies the instruments more than double alpha, as
+expected. Without them they lower it, from 1.20 by least squares with the same regressors, which is
+a warning. It is enough to compare both with the first fit. The expected direction does not prove
+that the instruments are valid.
+
+The exclusion restriction. The number and characteristics of the other cars in a segment must be
+unrelated to a car's unobserved quality. They differ by segment, so without the dummies any lasting
+taste for a segment is in the error, and can be correlated with them. The dummies remove that, but
+not makers' entry into segments where demand is growing, nor a crowded segment's direct effect on
+sales, which a nested logit would allow. They also cost strength: with errors clustered by model,
+the first-stage F falls from 16.3 to 4.6, and the second fit's alpha has a standard error of 1.00.
+Students need not compute these. Give the point for the restriction and one reason why the dummies
+matter.
+
+The implied costs. A logit margin is about 1 / alpha, in years of income, whatever the car's price,
+so a small alpha gives cheap cars negative costs. The median margin in 1990 is 93% of the price in
+the first fit, 42% in the second and 191% in the third. Negative costs reject demand and static
+Bertrand pricing jointly, without saying which is wrong. Positive costs do not confirm a fit, since
+any large alpha gives them. The ranking does not turn on the year: over the thirty years the
+fraction runs from 28% to 53%, from 0% to 1%, and from 85% to 96%. A remark that list prices include
+taxes, which overstates costs, is welcome.
+
+Gamma, and the advice. Gamma hardly moves, but stability is not identification. Within one country a
+brand is always domestic or always foreign, so brand dummies would absorb home. Gamma is thus the
+French brands' whole advantage in mean utility, given price and characteristics: it mixes home bias
+with their quality and their dealers. The lessons separate out the brand's quality by comparing it
+at home and abroad. Good advice stands behind the size of that advantage, asks for foreign data
+before calling it home bias, and treats margins and anything else that divides by alpha as poorly
+known. Preferring the second fit, with that caution, also deserves the point.
+"""
 
 _CARS = 12
 _NODES, _MASSES = np.polynomial.hermite_e.hermegauss(9)

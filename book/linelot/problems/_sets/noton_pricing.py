@@ -9,7 +9,43 @@ from scipy import optimize
 from linelot.problems._compare import expect
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The table. In 1971-84 the mean change is 9.5%, and 3.7% of prices are unchanged. The widths at the
+three bandwidths, from the narrowest, are 3.1%, 2.3% and 1.5%, and the interval runs from 1.2% to
+4.1%. In 1985-99 the mean change is 4.8%, and 5.0% of prices are unchanged. The widths are 1.4%,
+1.2% and 1.0%, and the interval runs from 0.8% to 1.6%. Give the point if these agree to rounding,
+or if the method is right and an earlier function is at fault.
+
+Inflation. The share of unchanged prices is about the band's width times the density of desired
+changes near zero. High inflation carries that distribution away from zero, so fewer prices stay put
+at the same cost. The width divides the density out. Here the two measures move in opposite
+directions: more prices are unchanged in the later period, but its band is narrower. So the
+colleague would infer a rise in the cost for which there is no evidence.
+
+The bandwidth. Both widths fall as the bandwidth grows, and the early one halves. The histogram
+averages the density over the window, and the density climbs to the right of zero, so a wide window
+overstates it and understates the width. A narrow window has less of this smoothing bias and more
+noise: at the narrowest, the density rests on 71 changes in the early period and 253 in the late
+one. The intervals leave the bias out. Give the point for the trade-off between bias and variance,
+tied to the table.
+
+The verdict. At a given curvature the cost is nearly proportional to the width, since u is small.
+The early band is the wider at every bandwidth, but the ratio of the widths is 2.2, 2.0 and 1.4.
+Ending the early period in 1982 or 1988 gives a ratio of 2.2 or 1.5 at the middle bandwidth. The
+intervals overlap, which is not itself a test. Taking the periods as independent, the difference is
+1.8 standard errors in levels and 2.3 in logs, and the early period's 14 clusters are few. So
+nothing suggests that the cost rose, and there is modest evidence that it fell. Either 'it may have
+fallen' or 'we cannot tell' deserves the point, with reasons. 'It halved', unqualified, does not.
+
+An assumption. Any one of these will do, with its direction; they are arguments, and none is tested
+here. Prices are set once a year: if makers repriced more often under high inflation, yearly data
+miss more of the early inaction, and understate the fall. Every zero is a choice: price controls or
+stale catalogues, if commoner in the early years, widen the early band and overstate the fall. The
+curvature is constant: if demand became more elastic, the same cost gives a narrower band, and the
+fall is overstated. The cost is proportional to the change: a menu cost thins out the small changes
+and so inflates the width, in whichever period it matters more. A changing mix of producers and
+markets also counts, if the student shows it.
+"""
 
 _BETA = 0.9
 _SHOCK = 0.1  # the standard deviation of a year's change in the log exchange rate
