@@ -98,3 +98,15 @@ my_interval = end_towards(0), end_towards(20)
 
 # %% frontier_answer
 my_frontier = optimize.brentq(lambda rho: volatility_ratio(*my_costs, rho) - 1, 0.1, 0.99)
+
+# %% written_work
+periods = {}
+for period, cars in {"1993 to 2007": early_cars, "2010 to 2019": late_cars}.items():
+    car_costs, car_phi = two_step(cars)
+    periods[period] = {
+        "costs": car_costs,
+        "persistence": car_phi.sum(),
+        "ratios": [likelihood_ratio(cars, held) for held in (0, 1, 5)],
+    }
+    errors = residuals(cars, *car_costs, car_phi)[1]
+    periods[period]["autocorrelation"] = np.corrcoef(errors[1:], errors[:-1])[0, 1]

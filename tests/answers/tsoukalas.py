@@ -75,3 +75,16 @@ my_estimates = max(heights, key=heights.get)
 accepted = [pair for pair in heights if 2 * (heights[my_estimates] - heights[pair]) < 3.84]
 responses = [rule(*pair)[1][1, 0] for pair in accepted]
 my_impact = [rule(*my_estimates)[1][1, 0], min(responses), max(responses)]
+
+# %% written_work
+fits = {
+    "calibrated": ts.estimate(before_2008, euler="exact", fixed=calibration),
+    "free": ts.estimate(before_2008, euler="exact"),
+}
+impacts = {name: fit.sales_impact().loc["output_inventory"] for name, fit in fits.items()}
+calibration_ratio = 2 * (fits["free"].log_likelihood - fits["calibrated"].log_likelihood)
+
+outcome, design = log_output_stock.to_numpy(), regressors.to_numpy()
+slopes, squared_residuals, *_ = np.linalg.lstsq(design, outcome)
+error_variance = squared_residuals[0] / (len(design) - design.shape[1])
+direct, direct_error = slopes[0], np.sqrt(error_variance * np.linalg.inv(design.T @ design)[0, 0])

@@ -1,7 +1,8 @@
 """The checks of Blanchard's problem set."""
 
+import cmath
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,40 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from lib import blanchard
-from linelot.problems._compare import expect, parts
+from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The table. For 1993 to 2007, a is 19.6, c is 1.03 and d is 0.012; the persistence is 0.69; and the
+likelihood ratios are 13.5, 0.0 and 7.8. For 2010 to 2019, a is 7.9, c is 0.49 and d is 0.008; the
+persistence is 0.97; and the likelihood ratios are 5.8, 1.6 and 14.3. Allow small differences in a,
+on which the search is nearly flat.
+
+The process for sales. Detrended sales are much more persistent in the later period. By the Lucas
+critique the rule's coefficients should then change even if the costs do not, so the test must
+compare costs. Had the process stayed the same, stable costs would say little about whether they
+are structural. An answer that doubts whether a straight line is the right trend for the later
+sales also earns the point.
+
+The verdict on c. The estimate halves, but both profile intervals hold 1, and both exclude 0 and 5.
+So these ratios give no evidence of a change, and the intervals are too wide to show that there was
+none. Overlapping intervals are not a formal test of equality. The later exclusion of 0 is fragile:
+on 2010 to 2018 the ratio is 3.8, at the critical value. Do not give the point for reading the fall
+in the estimate as a fall in the cost.
+
+The target. The mean stock is 2.5 months of sales in both periods, far below either estimate of a.
+The estimate comes from movements about the trend, so it is a marginal target, and need not equal
+the average ratio. It enters the rule only through the product abd, so it is a ratio with d in its
+denominator, and d is near zero. It is therefore fragile: leaving out 1993 alone takes the early
+estimate to 9.9. A good answer would not predict with either value without an interval.
+
+An assumption. Any one earns the point, with a way to check it. Shocks to costs may move prices and
+so sales, which calls for an instrument for sales. The firm may know more than past sales, in which
+case its stock or production should help to forecast sales. Exports are left out, and seasonal
+adjustment mixes later months into earlier ones: refit on unadjusted data with dummies and exports.
+The shocks may persist, though the first autocorrelations of the rule's residuals are only -0.04
+and -0.03. That is weak comfort, since the two lags of the stock can absorb persistence.
+"""
 
 _B = 0.98
 _PHI, _OTHER_PHI = np.array([0.5, 0.2, -0.1, 0.15]), np.array([0.7, -0.15, 0.2, 0.05])
@@ -43,9 +74,18 @@ def draw_mystery(rng: np.random.Generator) -> tuple[dict[str, float], pd.DataFra
     return {"a": a, "c": c, "d": d}, _records(a, c, d, phi, 600, seed=int(rng.integers(2**32)))
 
 
-def _rule(a: float, c: float, d: float, phi: ArrayLike) -> np.ndarray:
-    costs, process = blanchard.Costs(a, _B, c, d), blanchard.SalesProcess(phi)
-    return np.asarray(blanchard.decision_rule(costs, process).coefficients)
+def _rule(a: float, c: float, d: float, phi: np.ndarray) -> np.ndarray:
+    """In closed form, since the searches call it thousands of times."""
+    x = (-c + np.array([1, -1]) * cmath.sqrt(c**2 - 4 * _B * d)) / 2
+    middle = 1 + _B - x
+    pairs = (middle + np.array([[1], [-1]]) * np.sqrt(middle**2 - 4 * _B)) / (2 * _B)
+    first, second = np.where(abs(pairs[0]) < abs(pairs[1]), pairs[0], pairs[1])
+    s, q = (first + second).real, (first * second).real
+    A = np.eye(4, k=-1)
+    A[0] = phi
+    R = np.array([-(_B**2), _B * (c + _B + 2) + a * _B * d, -(c + 2 * _B + 1), 1])
+    looking_ahead = np.eye(4) - s * _B * A + q * _B**2 * A @ A
+    return np.array([s, -q, *(q * R @ np.linalg.solve(looking_ahead, A @ A))])
 
 
 class _Regressions:
@@ -61,6 +101,7 @@ class _Regressions:
         v = self.sales - self.past_sales @ phi
         return np.array([v, self.stock - self.state @ _rule(a, c, d, phi)])
 
+    @cached_property
     def two_step(self) -> tuple[np.ndarray, np.ndarray]:
         phi = np.linalg.lstsq(self.past_sales, self.sales)[0]
         search = optimize.least_squares(
@@ -70,17 +111,15 @@ class _Regressions:
         )
         return search.x, phi
 
-    def profile(self) -> Callable[[float], float]:
-        """The likelihood ratio, as a function of c."""
-        N, start = len(self.sales), np.concatenate(self.two_step())
-        best = self._least_criterion(start, free=np.arange(7))
-        others = np.array([0, 2, 3, 4, 5, 6])
+    def likelihood_ratio(self, c: float) -> float:
+        N, held = len(self.sales), np.concatenate(self.two_step)
+        held[1] = c
+        restricted = self._least_criterion(held, free=np.array([0, 2, 3, 4, 5, 6]))
+        return (N - 6) / N * (restricted - self._unrestricted)
 
-        def likelihood_ratio(c: float) -> float:
-            held = np.where(np.arange(7) == 1, c, start)
-            return (N - 6) / N * (self._least_criterion(held, free=others) - best)
-
-        return likelihood_ratio
+    @cached_property
+    def _unrestricted(self) -> float:
+        return self._least_criterion(np.concatenate(self.two_step), free=np.arange(7))
 
     def _least_criterion(self, start: np.ndarray, free: np.ndarray) -> float:
         """By weighted least squares, whose weights settle at the likelihood's maximum."""
@@ -100,12 +139,23 @@ class _Regressions:
         return float(2 * len(self.sales) * np.log(np.linalg.norm(pair(x), axis=1)).sum())
 
 
+_fitted: dict[bytes, _Regressions] = {}
+
+
+def _regressions(data: pd.DataFrame) -> _Regressions:
+    """One for each firm, so that the questions share its estimates."""
+    key = data.to_numpy().tobytes()
+    if key not in _fitted:
+        _fitted[key] = _Regressions(data)
+    return _fitted[key]
+
+
 @question(seen=[(1.0, 0.1), (3.0, 0.02), (0.2, 0.4)], unseen=[(0.6, 0.25), (2.2, 0.15)])
 def check_roots(answers: Answers, c: float, d: float) -> None:
     answer = answers.stable_roots(c, d)
     pair = np.array(blanchard.roots(blanchard.Costs(0, _B, c, d)))
     exploding = 1 / (_B * pair)
-    slips = {
+    slips: Slips = {
         "Those are the exploding roots. Keep the smaller of each pair.": [
             exploding.sum(),
             exploding.prod(),
@@ -186,7 +236,7 @@ def check_residuals(
     phi: np.ndarray,
 ) -> None:
     answer = answers.residuals(firm(), a, c, d, phi)
-    right_v, right_e = _Regressions(firm()).residuals(a, c, d, phi)
+    right_v, right_e = _regressions(firm()).residuals(a, c, d, phi)
     v, e = parts(answer, {"v": right_v, "e": right_e}, "residuals")
     expect(v, right_v, "v", hint="The first regressor is last month's sales.")
     expect(e, right_e, "e", hint="The rule uses this month's sales, and three lags.")
@@ -195,36 +245,41 @@ def check_residuals(
 @question(seen=[(practice,), (_second_firm,)], unseen=[(_unseen_firm,)])
 def check_two_step(answers: Answers, firm: Callable[[], pd.DataFrame]) -> None:
     answer = answers.two_step(firm())
-    right_costs, right_phi = _Regressions(firm()).two_step()
+    right_costs, right_phi = _regressions(firm()).two_step
     costs, phi = parts(answer, {"the array (a, c, d)": right_costs, "phi": right_phi}, "two_step")
     expect(phi, right_phi, "phi", hint="Regress sales on their four lags, with no constant.")
     hint = "Give least_squares the residuals themselves, and not their squares."
     expect(costs, right_costs, "(a, c, d)", hint=hint, rtol=5e-3)
 
 
-@question(seen=[(practice, 0.3), (practice, 3.0)], unseen=[(_unseen_firm, 0.4)])
+@question(seen=[(practice, 0.3), (_second_firm, 3.0)], unseen=[(_unseen_firm, 0.4)])
 def check_profile(answers: Answers, firm: Callable[[], pd.DataFrame], c: float) -> None:
     answer = answers.likelihood_ratio(firm(), c)
-    right, N = _Regressions(firm()).profile()(c), len(firm()) - 4
-    slips = {
-        "Scale it by (N - 6) / N.": right * N / (N - 6),
-        "Q is already twice the log likelihood.": 2 * right,
-    }
-    hint = "Are a, d and phi all estimated again while c is held?"
+    right, N = _regressions(firm()).likelihood_ratio(c), len(firm()) - 4
+
+    def slips() -> dict[str, float]:
+        on_practice = _regressions(practice()).likelihood_ratio(c)
+        return {
+            "Scale it by (N - 6) / N.": right * N / (N - 6),
+            "Q is already twice the log likelihood.": 2 * right,
+            "Use the argument `data`, and not `practice`.": on_practice,
+        }
+
+    hint = "Are a, d and phi all estimated again while c is held, and all from `data`?"
     expect(answer, right, f"LR({c})", slips=slips, hint=hint, rtol=5e-3)
 
 
 @question()
 def check_costs(answers: Answers) -> None:
     answer = answers.my_costs
-    right, _ = _Regressions(answers.mystery()).two_step()
+    right, _ = _regressions(answers.mystery()).two_step
     expect_typed(answer, right, "my_costs", hint="Did you use mystery_firm(student)?", rtol=0.01)
 
 
 @question()
 def check_interval(answers: Answers) -> None:
-    answer, firm = answers.my_interval, _Regressions(answers.mystery())
-    profile, estimate = firm.profile(), firm.two_step()[0][1]
+    answer, firm = answers.my_interval, _regressions(answers.mystery())
+    profile, estimate = cache(firm.likelihood_ratio), firm.two_step[0][1]
 
     def end(limit: float) -> float:
         if profile(limit) < _CRITICAL:
@@ -238,7 +293,7 @@ def check_interval(answers: Answers) -> None:
 @question()
 def check_frontier(answers: Answers) -> None:
     answer = answers.my_frontier
-    a, c, d = _Regressions(answers.mystery()).two_step()[0]
+    a, c, d = _regressions(answers.mystery()).two_step[0]
     costs = blanchard.Costs(a, _B, c, d)
     right = optimize.brentq(lambda rho: blanchard.volatility_ratio(costs, rho) - 1, 0.1, 0.99)
     hint = "Where does your volatility_ratio equal one?"

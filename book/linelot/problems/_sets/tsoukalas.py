@@ -9,7 +9,38 @@ import numpy as np
 from linelot.problems._compare import expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The estimates. The calibrated response is 0.17, from 0.04 to 0.30. The free response is 0.54, from
+0.36 to 0.85. The regression gives -0.06, with a standard error of 0.12, so its interval is from
+-0.30 to 0.18. A robust standard error, or a t critical value, earns the point too.
+
+The calibration. It roughly halves the interval, and moves the estimate so far that the two
+intervals do not overlap. The likelihood ratio is 88.5, against 11.07, so the data reject it: the
+precision is assumed, and not learned. The free fit has varphi at its upper bound and only 58
+usable quarters, so the chi-squared critical value is a rough guide. Saying so deserves credit, but
+is not required. The calibrated estimate is the nearer to the regression's, which does not make the
+calibration right.
+
+Identification. The likelihood lets the shocks to holding costs be correlated with the news, so it
+ignores the quarter of a surprise. The model infers the impact from how stocks move in later
+quarters, through its cross-equation restrictions. The regression uses just what the likelihood
+ignores: how the stock moves with the part of this quarter's sales that the controls do not
+predict.
+
+The assumptions. The model needs shocks to holding costs that are white noise, and one firm with
+fixed quadratic costs. Persistent shocks, or adding up many industries, would break that. The
+regression needs the surprise in sales to be unrelated to those shocks, and to be a surprise to the
+firm. A disruption of supply that lowers both shipments and stocks would bias it upwards, and firms
+may know of orders in advance. Any one for each method earns the point, with a reason why it could
+fail.
+
+The verdict. No estimate is significantly negative, so none establishes smoothing. But the
+regression's interval holds zero and a modest fall, so it does not rule smoothing out. The
+calibrated interval's exclusion of zero is fragile: on the quarters to 2006 it is from -0.01 to
+0.30. Preferring the regression is the easiest to defend. Another choice earns the point if it
+faces the conflict between the estimates. Quarterly totals say nothing of smoothing within a
+quarter, or in one industry.
+"""
 
 _THETA, _TAU, _GAMMA, _VARPHI, _PHI, _BETA = 0.8, 0.2, 0.5, 3.0, 2.0, 0.99
 _RHO = np.array([0.9, 0.7])
