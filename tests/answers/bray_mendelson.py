@@ -75,3 +75,23 @@ my_estimates = estimates(mystery_firm(student))
 # %% test_answer
 others = np.array([estimates(placebo(mystery_firm(student), signs))[1] for signs in tosses])
 my_test = others.mean(), (1 + np.sum(others >= my_estimates[1])) / 20
+
+
+# %% written_work
+def placebo_test(records):
+    found = estimates(records)[1]
+    placebos = np.array([estimates(placebo(records, signs))[1] for signs in tosses])
+    return found, placebos.mean(), (1 + np.sum(placebos >= found)) / 20
+
+
+own_tests = {name: placebo_test(class_records(name)) for name in ("Cars", "Buses")}
+
+foreseeing = placebo(class_records("Buses"), tosses[0])
+foreseeing[:, 1] += np.roll(foreseeing[:, 0], -2) - foreseeing[:, 0]
+false_alarm = placebo_test(foreseeing)
+
+panel = bm.estimate_panel(decade, corrected=True, draws=0, shortest=100)
+lead_time_tests = {
+    name: (fit.params["alpha"], fit.placebo.draws["alpha"].mean(), fit.placebo.p_value)
+    for name, fit in panel.fits.items()
+}

@@ -83,3 +83,17 @@ for _ in range(3):
 
 # %% slump_answer
 my_changes = 100 * (theta(my_estimate, 2000) / theta(my_estimate) - 1)[:2]
+
+
+# %% written_work
+def matched(gamma, target, shocks):
+    """Sigma, the four moments there, and mean output by week."""
+    sigmas = np.arange(150, 401, 50)
+    deviations = [auxiliary(by_month(simulate(gamma, each, shocks)))[1] for each in sigmas]
+    sigma = np.interp(target, deviations, sigmas)
+    records = simulate(gamma, sigma, shocks)
+    return sigma, auxiliary(by_month(records)), records[2].mean(axis=1)
+
+
+real_moments = auxiliary(industry)
+plants = {gamma: matched(gamma, real_moments[1], draws) for gamma in (20, 21.4)}

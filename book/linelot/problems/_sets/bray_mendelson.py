@@ -7,7 +7,40 @@ import numpy as np
 from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The table. Each row is the estimate, the placebos' mean and p. The student's own test gives 2.735,
+0.07 and 0.05 for cars; 1.985, 0.13 and 0.05 for buses; and 3.000, 0.16 and 0.05 for the firm of
+step 2, whose estimate is the top of the grid. Lesson 4's test gives 2.28, 0.89 and 0.01 for cars,
+and 2.64, 2.72 and 0.31 for buses.
+
+The null hypotheses. The student's placebo is a firm that does not smooth and has no lead time, so
+a rejection may be of either part. Lesson 4's is a firm that does not smooth, but may have a lead
+time and know more than the indicators show. The firm of step 2 has no cost of variable production,
+and yet beats all 19 placebos, whichever row of tosses makes it. Its production answers news that
+we cannot see, and so hardly moves with the surprise in this month's sales, which the estimator
+reads as smoothing. The student's test therefore has the wrong size for such a firm.
+
+The verdicts. Both should rest on lesson 4's test, since the estimated lead time is three months in
+both classes. Cars beat their placebos, and buses do not, although their estimate is the higher:
+firms that do not smooth give as much. Over seeds 0 to 9, p runs from 0.01 to 0.04 for cars, and
+from 0.22 to 0.36 for buses. The verdict on cars does turn on the horizon, which is 4 months by
+default: p is 0.01 at 3 months, and 0.13 at 5. So a verdict of "suggested, and not settled" earns
+the point too. The two tests differ in their estimators as well as their placebos, and only step 2
+isolates the lead time.
+
+The p-values. With 19 placebos p cannot fall below 0.05, so three equal values do not mean equally
+strong evidence. More placebos would not mend a wrong null hypothesis. The failure to reject for
+buses does not show that their makers do not smooth, since ten years and poor indicators give
+little power. Nor does a rejection show that the estimate has the right size. A remark on testing
+several classes at once may stand in for one of these.
+
+An assumption. Any one earns the point, with a way to check it. Both tests take the noise in
+production to be unrelated to demand, but a strike or a shortage of parts can cut both: drop such
+months, or find an instrument for sales. Both take production to be vehicles started, but the data
+count those assembled: simulate a firm that is seen only through its finished vehicles, and test
+it. Both take the process for demand to be stable about a smooth trend: try other years or another
+trend.
+"""
 
 _H, _MONTHS = 3, 120
 _GRID = np.linspace(0, 3, 601)

@@ -8,7 +8,44 @@ from numpy.typing import ArrayLike
 from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
-GUIDE = ""
+GUIDE = """\
+The table. The moments are the standard deviations of price, sales and output, in per cent, and the
+autocorrelation of sales. The industry has 0.61, 6.62, 6.07 and 0.18. With gamma at 20, sigma is
+307, and the plant has 0.11, 6.62, 0.00 and -0.17. With gamma at 21.4, sigma is 273, and the plant
+has 0.08, 6.64, 4.29 and -0.09. Allow a few vehicles either way for another method of
+interpolation. The estimates carry simulation error: with draws from seeds 1 to 5, the first runs
+from 272 to 286.
+
+The test. Sales' standard deviation was fitted, so only the other three moments test the model.
+Both plants' prices are far too smooth, and their sales are negatively autocorrelated where the
+industry's are positively so. Five years give imprecise moments. To judge that, simulate 200
+samples of 15 runs, which have 60 months each. The price's standard deviation is then always below
+0.2, so that miss is not chance. The evidence from the autocorrelation is weaker: with gamma at
+21.4, it reaches the industry's in 3% of the samples. Leaving out one year at a time moves the
+industry's between 0.09 and 0.34. An informal allowance for sampling error is enough.
+
+Output. With gamma at 20 the plant runs 80 hours in every week of every run. The shadow value of a
+vehicle stays between the marginal costs of the second shift and of overtime, so output is at the
+kink and ignores the shocks. With gamma at 21.4 both costs are higher. The plant runs 80 hours for
+twelve weeks and then shuts down, and the shocks decide how much it builds in the thirteenth. All
+the variation in its output comes from that choice.
+
+Identification. They cannot. The estimate of sigma depends on the gamma that is assumed, since
+gamma changes mean sales. It is tempting to choose gamma by the standard deviation of output, but
+that is not monotone: it is 3.6, 1.2 and 4.2 with gamma at 20.6, 21 and 21.2. Above all, the
+industry adds up many plants and models of different ages. Their own shocks and shutdowns largely
+average out, and common shocks remain, so the estimate is not one plant's sigma. The argument from
+aggregation alone earns the point. Do not give it for concluding that gamma is 21.4 because that
+plant fits better.
+
+An assumption. Any one earns the point, with a way to check it. The shocks are independent from
+week to week, but real demand persists: add an autoregressive shock, and match the autocorrelation
+too. There are no shocks to costs or supply, which would move output and price without sales: look
+at months with strikes or retooling. The price index covers trucks and imports too, and is not
+designed to count cheap loans, such as those of autumn 2001: compare transaction prices, or leave
+that year out, which takes sales' standard deviation to 5.0. What a linear trend leaves in the
+price may be slow drift, and no response to demand: try another trend.
+"""
 
 _WEEKS, _WEEKS_BUILT, _RUNS = 24, 16, 100
 _MU, _UPSILON = 2400.0, 0.7
