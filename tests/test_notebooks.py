@@ -18,7 +18,7 @@ from tests.notebooks import NOTEBOOKS, cells, edited, html_of, name_of, run, tag
 
 REFERENCES = r"(Tables?|Figures?|Exhibits?|[Ss]ection) [\d.]+( to [\d.]+)?|\([12]\.\d+\)"
 QUICK = {"overview/01_puzzle", "noton/01_market", "bray_mendelson/01_signals"}  # in `make test`
-LOADS_DATA = r"load_\w*sample"
+LOADS_DATA = r"load_(\w*sample|brazil)"
 # One run then makes both forms of each slider: the book's frames, and the live widget.
 ALSO_LIVE = """
 from linelot.display._sliders import _Explorer

@@ -3,6 +3,7 @@
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -107,13 +108,14 @@ def test_an_unknown_set_or_question_is_named():
         check_answer("bray-mendelson", "root", points=1)
 
 
-@pytest.mark.parametrize("name", ["blanchard", "bray-mendelson"], ids=["a frame", "an array"])
+@pytest.mark.parametrize("name", ["blanchard", "noton-demand", "bray-mendelson"])
 def test_dealt_data_depend_on_the_key_and_keep_their_truth_back(name, capsys):
     by_name = mystery(name)("Student 1")
     deal = Deal.make(name, "Student 1", KEY)
     records = mystery(name, dealt=deal.text)
     dealt = draw_with_key(name, "Student 1", KEY)[1]
-    assert np.array_equal(records("Another name"), dealt) and type(records("")) is type(by_name)
+    pd.testing.assert_frame_equal(pd.DataFrame(records("Another name")), pd.DataFrame(dealt))
+    assert type(records("")) is type(by_name)
     others = by_name, draw_with_key(name, "Student 2", KEY)[1]
     for other in (*others, draw_with_key(name, "Student 1", b"j" * 32)[1]):
         assert not np.allclose(other, dealt)

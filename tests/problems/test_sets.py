@@ -66,9 +66,8 @@ def test_the_practice_data_and_a_names_mystery_are_those_of_the_first_edition(na
     (old_mystery,) = (value for key, value in old.items() if key.startswith("mystery_"))
     for student in ("Student 1", "Student 2"):
         np.testing.assert_allclose(mystery(name)(student), old_mystery(student), 1e-9, 1e-12)
-    practice = (
-        old["practice"] if "practice" in old else (old["practice_rates"], old["practice_prices"])
-    )
+    pair = old.get("practice_rates"), old.get("practice_prices")
+    practice = old.get("practice", old.get("draws", pair))
     np.testing.assert_allclose(practice_data(name), practice, 1e-9, 1e-12)
 
 

@@ -6,8 +6,10 @@ import re
 from collections.abc import Mapping
 from itertools import combinations
 
+from nbgrader import utils
+
 from linelot._grading import syntax
-from linelot._grading.submission import Submission
+from linelot._grading.submission import Cell, Submission
 
 _RUN = 6  # tokens or words in a fragment
 _NEARLY_THE_SAME = 0.8  # of the fragments of the shorter of two answers
@@ -35,13 +37,20 @@ def _tokens(node: ast.AST) -> list[str]:
 
 
 def fingerprints(submission: Submission) -> dict[str, Fragments]:
+    problem_set = submission.problem_set
+
+    def is_answer(cell: Cell) -> bool:
+        """Any other cell may differ from ours only because it is of an earlier edition."""
+        return cell.place is None or utils.is_solution(problem_set.handout.cells[cell.place])
+
     code: Fragments = set()
-    for cell in submission.own_cells:
+    for cell in filter(is_answer, submission.own_cells):
         for statement in syntax.statements(cell.source) if cell.kind == "code" else []:
             code |= _fragments(_tokens(statement))
-    problem_set = submission.problem_set
     cells = (cell for each in problem_set.written for cell in submission.work_on(each))
-    prose = _words(" ".join(cell.source for cell in cells if cell.kind != "code"))
+    prose = _words(
+        " ".join(cell.source for cell in cells if cell.kind != "code" and is_answer(cell))
+    )
     handed_out: Fragments = set()
     for cell in problem_set.handout.cells:
         handed_out |= _words(cell.source)

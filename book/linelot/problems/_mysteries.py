@@ -63,7 +63,7 @@ class Deal:
     @classmethod
     def make(cls, problem_set: str, student: str, key: bytes) -> "Deal":
         data, file = draw_with_key(problem_set, student, key)[1], io.BytesIO()
-        np.save(file, data.to_records(index=False) if isinstance(data, pd.DataFrame) else data)
+        np.save(file, _as_records(data) if isinstance(data, pd.DataFrame) else data)
         contents = json.dumps([problem_set, student]).encode(), zlib.compress(file.getvalue())
         encoded = (base64.urlsafe_b64encode(each).decode() for each in contents)
         body = ".".join(["linelot-dealt-1", *encoded])
@@ -86,7 +86,21 @@ class Deal:
     def data(self) -> Any:
         packed = base64.urlsafe_b64decode(self.text.split(".")[2])
         array = np.load(io.BytesIO(zlib.decompress(packed)), allow_pickle=False)
-        return pd.DataFrame(array) if array.dtype.names else array
+        return _as_frame(array) if array.dtype.names else array
+
+
+def _as_records(frame: pd.DataFrame) -> np.ndarray:
+    """An index of months becomes a first field of dates."""
+    if isinstance(frame.index, pd.PeriodIndex):
+        return np.asarray(frame.to_timestamp().to_records())
+    return np.asarray(frame.to_records(index=False))
+
+
+def _as_frame(records: np.ndarray) -> pd.DataFrame:
+    frame = pd.DataFrame(records)
+    if frame.dtypes.iloc[0].kind == "M":
+        return frame.set_index(frame.columns[0]).to_period("M")
+    return frame
 
 
 def _seal(text: str, key: bytes) -> str:

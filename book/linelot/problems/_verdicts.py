@@ -11,9 +11,7 @@ from itertools import takewhile
 from typing import Any, TextIO
 
 UNWRITTEN = "This answer, or one that it uses, has not been written."
-EARLIER = (
-    "An earlier answer is not right yet, and may be the cause: mend it, and run its check again. "
-)
+EARLIER = " An earlier check failed when it was last run. If this answer uses that one, mend it."
 _MOST_PRINTED = 4000  # characters
 
 
@@ -37,7 +35,7 @@ class Verdict:
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, Any]]:
         """The output's metadata carries the hint to the marks file and the feedback."""
         shown = {"text/plain": repr(self), "text/html": self._repr_html_()}
-        return shown, {"linelot": {"hint": self.hint.removeprefix(EARLIER)}}
+        return shown, {"linelot": {"hint": self.hint.removesuffix(EARLIER)}}
 
 
 class _FirstLines(io.TextIOBase):
@@ -86,7 +84,7 @@ def mark(test: Callable[[], object], points: int) -> Verdict:
     _passed[test.__name__] = not hint
     earlier = takewhile(lambda name: name != test.__name__, _passed)
     if hint and not all(_passed[name] for name in earlier):
-        hint = EARLIER + hint
+        hint += EARLIER
     return Verdict(0 if hint else points, points, hint)
 
 
@@ -102,6 +100,6 @@ def failure(test: Callable[[], object]) -> str:
         return f"{error}. Have you run every cell above, since you edited it?"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        place = frames[-1].name
+        place = [each.name for each in frames if not each.name.startswith("<")][-1]
         return f"{type(error).__name__} in {place}: {str(error).rstrip('.')}."
     return ""

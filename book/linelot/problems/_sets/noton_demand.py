@@ -11,7 +11,7 @@ from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
 GUIDE = """\
-The table. Least squares gives alpha 1.69, gamma 2.06 and negative costs for 41% of the models of
+The table. Least squares gives alpha 1.69, gamma 2.06 and negative costs for 41% of the cars of
 1990. Two-stage least squares gives alpha 3.69, gamma 2.07 and negative costs for 0%. Without the
 segment dummies it gives alpha 0.82, gamma 2.04 and negative costs for 90%. Give the point if these
 agree to rounding, or if the method is right and an earlier function is at fault.
@@ -321,7 +321,7 @@ def check_worth(answers: Answers) -> None:
     profits = np.array([margins @ _levelled_shares(data, level) for level in (0, 1)])
     right = profits / (margins @ shares)
     slips = {
-        "Give the ratio from levelling down first.": right[::-1],
+        "Give first the ratio from subtracting gamma.": right[::-1],
         "Give the ratios, and not the changes.": right - 1,
     }
     hint = "Find the costs once, at the observed shares."
