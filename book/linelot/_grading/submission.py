@@ -163,7 +163,8 @@ class Submission:
         return [
             cell
             for cell in self.own_cells
-            if cell.after in question.section and (question.by_hand or cell.after != last)
+            if cell.after in question.section
+            and (question.by_hand or (cell.kind == "code" and cell.after != last))
         ]
 
     def left_blank(self, question: Question) -> bool:

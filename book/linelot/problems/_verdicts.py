@@ -10,6 +10,8 @@ from html import escape
 from itertools import takewhile
 from typing import Any, TextIO
 
+from linelot.problems import _marking
+
 UNWRITTEN = "This answer, or one that it uses, has not been written."
 EARLIER = " An earlier check failed when it was last run. If this answer uses that one, mend it."
 _MOST_PRINTED = 4000  # characters
@@ -97,7 +99,8 @@ def failure(test: Callable[[], object]) -> str:
     except AssertionError as error:
         return str(error) or "An `assert` failed."
     except NameError as error:
-        return f"{error}. Have you run every cell above, since you edited it?"
+        advice = " Have you run every cell above, since you edited it?"
+        return f"{type(error).__name__}: {error}.{'' if _marking.under_way() else advice}"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         place = [each.name for each in frames if not each.name.startswith("<")][-1]
