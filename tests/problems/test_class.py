@@ -8,6 +8,7 @@ import zipfile
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from nbformat.v4 import new_markdown_cell
 
 from linelot import cli
 from tests.problems.teaching import read_marks
@@ -303,3 +304,60 @@ def test_a_page_goes_when_its_marks_change_hands_and_no_other_page_is_replaced(c
     assert cli.main(course.command("--roster", roster, "--feedback")) == 1
     assert "another folder" in capsys.readouterr().err
     assert (pages / "Student_3.html").read_text() == "mine"
+
+
+def test_an_entry_follows_its_student_and_a_stale_spreadsheet_enters_nothing(course):
+    roster = course.folder / "class.csv"
+    roster.write_text("Name\nStudent 1\nStudent 2\n")
+
+    def totals():
+        marks = course.grade("--roster", roster)
+        return marks, (course.folder / "marks-gradebook.csv").read_text().split()[2::2]
+
+    course.hand_in("a.ipynb", course.answer("Student 1", essay="First."))
+    totals()
+    edit(course.out, "a.ipynb", {"essay": "4", "adjustment": "-6"})
+    edit(course.out, "Student 2", {"adjustment": "-1"})
+    left_open = course.out.read_bytes()
+    course.hand_in("again.ipynb", course.answer("Student 1", essay="First."))
+    assert totals()[1] == ["1,3", "2,"]  # a second copy does not undo the penalty
+    course.hand_in("a.ipynb", course.answer("Student 1", essay="Second.", scale_answer=""))
+    assert "has changed since" in totals()[0]["note"]["a.ipynb"]
+    course.out.write_bytes(left_open)
+    course.hand_in("late.ipynb", course.answer("Student 2"))
+    marks, gradebook = totals()
+    assert gradebook == ["1,0", "2,4"] and len(marks) == 3
+    assert "You entered" not in marks["note"]["a.ipynb"]
+
+
+def test_no_one_is_credited_with_anothers_file_in_silence(course):
+    roster = course.folder / "class.csv"
+    roster.write_text(CANVAS, encoding="utf-8")
+    course.hand_in("econ_13_1_work.ipynb", course.answer("Student One"))
+    course.hand_in("Student Three.ipynb", course.answer("Student Two"))
+    course.hand_in("A Visitor_5_assignsubmission_file/a.ipynb", course.answer("Student Three"))
+    marks = course.grade("--roster", roster)
+    assert list(marks["listed as"]) == ["", "Twö, Student", "One, Student", "Three, Student"]
+    assert "sent by A Visitor" in marks["note"].iloc[0] and "of the file" in marks["note"].iloc[1]
+
+
+def test_a_reply_astray_is_no_zero_and_a_reworded_question_is_no_reply(course):
+    at_the_end, at_the_top = course.answer("Student 1"), course.answer("Student 2")
+    at_the_end.cells.append(new_markdown_cell("My reply."))
+    at_the_top.cells.insert(0, new_markdown_cell("Another reply."))
+    for name, notebook in {"a": at_the_end, "b": at_the_top, "c": course.answer("3")}.items():
+        course.hand_in(f"{name}.ipynb", notebook)
+    course.path.write_text(course.path.read_text().replace("Why?", "How?"))
+    assert list(course.grade()["essay"]) == ["", "", "0.0"]
+    page = (course.folder / "marks-written.html").read_text()
+    assert "My reply." in page and "Look in the notebook" in page and "Why?" not in page
+
+
+def test_a_folder_that_a_cell_joins_to_a_path_is_handed_out(course):
+    for name in ("data", "table"):
+        (course.path.parent / name).mkdir()
+        (course.path.parent / name / "x.csv").touch()
+    code = "os.path.join('data', 'x.csv'), frame['table'], len(table)"
+    course.path.write_text(course.path.read_text().replace("The end.", code))
+    assert cli.main(["handout", str(course.path), str(course.folder / "again")]) == 0
+    assert [path.parent.name for path in course.folder.glob("again/*/x.csv")] == ["data"]

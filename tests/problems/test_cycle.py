@@ -8,7 +8,7 @@ import pytest
 from linelot import cli
 from linelot._notebooks import problem_sets
 from tests.problems.answering import grade_id, model_answers, released, submission
-from tests.problems.teaching import insert_copy, read_marks, without
+from tests.problems.teaching import insert_copy, place_of, read_marks, without
 
 pytest.importorskip("nbgrader")
 from linelot._grading.borrowing import loans
@@ -81,10 +81,18 @@ def test_only_ones_own_dealt_data_earn_the_mystery(tmp_path, capsys):
 
     key = (tmp_path / "key").read_text().strip()
     assert key not in (tmp_path / "out" / "Student_1.ipynb").read_text()
+    clumsy = without(
+        handout(3), "mystery"
+    )  # and without a name, and with an import at the very top
+    clumsy.cells = [cell for cell in clumsy.cells if not cell.source.startswith("student =")]
+    clumsy.cells[1].source += "\nfrom numpy import clip"
+    clumsy.cells[place_of(clumsy, "follow_answer")].source = answers["follow_answer"].replace(
+        "np.clip", "clip"
+    )
     notebooks = {
         "1.ipynb": handout(1),
         "2.ipynb": handout(1, "Student 2"),
-        "3.ipynb": without(handout(3), "mystery"),
+        "3.ipynb": clumsy,
         "4.ipynb": submission(name, "Student 4", answers),
     }
     marks = grade(name, tmp_path, notebooks, *options, "--feedback")
@@ -93,6 +101,9 @@ def test_only_ones_own_dealt_data_earn_the_mystery(tmp_path, capsys):
     assert "not a dealt notebook" in marks["note"]["4.ipynb"]
     honest, copied = ((tmp_path / f"marks-feedback/Student_{n}.html").read_text() for n in (1, 2))
     assert "The truth" in honest and "The truth" not in copied and "Student 1" not in copied
+
+    (tmp_path / "class.csv").write_text("Name\nStudent 2\n")  # the owner has left the class
+    assert grade(name, tmp_path, {}, *options)["total"]["2.ipynb"] == "16.0"
 
     (tmp_path / "key").write_text("another key" * 3)
     assert run("grade", name, tmp_path / "in", "--out", tmp_path / "other.csv", *options) == 1
@@ -120,7 +131,8 @@ def test_the_first_edition_keeps_rounded_numbers_and_not_borrowed_ones(tmp_path)
 def test_dealing_twice_gives_the_same_notebooks_and_a_careless_key_is_refused(tmp_path, capsys):
     options = deal("bray-mendelson", tmp_path)
     deal("bray-mendelson", tmp_path, students=3)
-    assert capsys.readouterr().out.splitlines()[2:] == [f"Wrote 1 files to {tmp_path / 'out'}."]
+    said = capsys.readouterr().out
+    assert "Wrote 1 files" in said and "Kept" not in said
     (tmp_path / "short").write_text("password")
     for words, cause in [
         ([*options[:3], tmp_path / "out" / "key"], "Keep the key outside"),

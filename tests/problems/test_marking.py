@@ -61,6 +61,10 @@ def test_clumsy_editing_costs_nothing(course, monkeypatch):
         "exits": insert_copy(answer(), "double_answer", "exit()"),
         "half_an_emoji": answer(double_answer=RIGHT["double_answer"] + "  # \ud83d"),
         "typed_afresh": afresh,
+        "from_colab": answer(
+            double_answer="from google.colab import files\nfiles.download('x')\n"
+            + RIGHT["double_answer"]
+        ),
         "run_out_of_order": saved_in_order(wrong_below, [1, 2, 4, 3, 5, 6, 7]),
     }
     for name, notebook in notebooks.items():

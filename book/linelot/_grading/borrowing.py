@@ -113,7 +113,7 @@ def _modules(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
         yield node.value
     elif isinstance(node, ast.Attribute):
-        yield ast.unparse(node)
+        yield "linelot.problems._sets" if node.attr == "_sets" else ast.unparse(node)
 
 
 def _loans_in(module: str) -> Iterator[Loan]:

@@ -40,6 +40,11 @@ def hand_out(arguments: argparse.Namespace) -> int:
         print(f"Kept your {path}, which differs from the one that we would write.")
     if beside := [path.as_posix() for path in files if path.suffix != ".ipynb"]:
         print(f"The notebook also needs: {one_line(', '.join(beside))}")
+    others = [path.name for path in sorted(folder.glob("*.ipynb")) if Path(path.name) not in files]
+    if roster and others:
+        print(f"Also there, and of no one as this list names them: {one_line(', '.join(others))}")
+    if any(b'repository = \\"\\"' in content for content in files.values()):
+        print("For Colab, the first cell needs the book's address: set LINELOT_REPOSITORY first.")
     print(f"Wrote {len(written)} files to {folder}.")
     return 0
 

@@ -1,19 +1,17 @@
-"""The rules of marking: whose a file is, what it earns, and what the teacher should look at."""
+"""The rules of marking: what a file earns, and what the teacher should look at."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
-from linelot._grading import syntax
-from linelot._grading.downloads import File
+from linelot._grading.identity import claim_data, identify
 from linelot._grading.marks import Mark, Script
 from linelot._grading.problem_set import ProblemSet
-from linelot._grading.roster import Person, Roster, same_name
+from linelot._grading.roster import Person, Roster
 from linelot._grading.running import Outcome
 from linelot._grading.sheet import Row
 from linelot._grading.submission import Submission
-from linelot._grading.text import number, one_line
+from linelot._grading.text import number
 from linelot.problems._mysteries import tidy
 from linelot.problems._questions import UNSEEN
 from linelot.problems._verdicts import UNWRITTEN
@@ -32,7 +30,7 @@ class Examiner:
     def mark(self, script: Script, entries: Row) -> Mark:
         submission = script.submission
         mark = Mark(script, entries, (submission or self.problem_set).questions)
-        self._identify(mark, script)
+        identify(mark, script, self.roster)
         if submission is None:
             mark.notes.append(script.fault)
             if script.file.notebook is not None or script.fault.startswith("Not a readable"):
@@ -49,29 +47,8 @@ class Examiner:
         mark = Mark(None, entries, self.problem_set.questions, [person], notes=["No submission."])
         return _with_entries(mark)
 
-    def _identify(self, mark: Mark, script: Script) -> None:
-        """The course system knows who handed a file in. Failing that, the notebook says."""
-        roster, senders = self.roster, script.file.senders
-        if roster is None:
-            if senders and script.student and not _is_among(script.student, script.file):
-                mark.flags.append(f"Handed in by {'; '.join(each.name for each in senders)}.")
-            return
-        named, path = roster.find(script.student), PurePosixPath(script.file.name)
-        if entered := mark.entries.get("listed as"):
-            found = [roster.find(each.strip()) for each in entered.split(";")]
-        elif not any(found := [roster.find_sender(each) for each in senders]):
-            is_stranger = any(each.system == roster.system for each in senders)
-            by_path = filter(None, map(roster.find, [path.name.partition(".")[0], *path.parts]))
-            found = [] if is_stranger else [named or next(by_path, None)]
-        mark.people = [person for person in found if person]
-        if script.file.notebook is not None and not mark.people:
-            mark.flags.append("Not found in the class list: enter the student under `listed as`.")
-        elif named and named not in mark.people:
-            mark.flags.append(f"The name in the notebook is {named.label}'s.")
-
     def _score(self, mark: Mark, submission: Submission, outcome: Outcome) -> None:
-        asks_name = any(syntax.student_name(c.source) == "" for c in self.problem_set.handout.cells)
-        if asks_name and not submission.student:
+        if self.problem_set.asks_name and not submission.student:
             mark.notes.append("The notebook gives no name: `student` is blank.")
         mark.notes += outcome.errors[:_MOST_ERRORS]
         if more := outcome.errors[_MOST_ERRORS:]:
@@ -112,35 +89,23 @@ class Examiner:
             if deal or (script.submission and script.submission.dealt_to):
                 mark.flags.append("Its data were dealt. Give --key to check whose they are.")
             return ""
+        if deal is None and mark.submission and mark.submission.is_first_edition:
+            mark.flags.append("It is from before data were dealt, so they are drawn from its name.")
+            return ""
         if deal is None:
             return "this is not a dealt notebook, so its data were drawn from a name"
         if not deal.is_sealed_by(self.key) or deal.problem_set != mystery[1]:
             return "its data were changed, or were not dealt with this key"
-        dealt_to = self.roster.find(deal.student) if self.roster else None
-        if dealt_to and mark.people:
-            mark.has_own_data = dealt_to in mark.people
-        else:
-            mark.has_own_data = same_name(deal.student, script.student)
-        if mark.has_own_data:
-            return ""
-        mark.flags.append(f"It holds the data that were dealt to {one_line(deal.student)}.")
-        return "its data were dealt to another student"
+        mark.has_own_data = claim_data(mark, script, deal, self.roster)
+        return "" if mark.has_own_data else "its data were dealt under another name"
 
     def _flag_look_alikes(self, mark: Mark, script: Script) -> None:
         for kind in dict.fromkeys(kind for kind, _, _ in script.alike):
-            others = sorted((share, file) for each, file, share in script.alike if each == kind)[
-                ::-1
-            ]
+            others = [(share, file) for each, file, share in script.alike if each == kind]
+            others.sort(reverse=True)
             named = ", ".join(f"{file} ({share:.0%})" for share, file in others[:3])
             more = f" and {len(others) - 3} more" * (len(others) > 3)
             mark.flags.append(f"Its {kind} is nearly identical to that of {named}{more}.")
-
-
-def _is_among(student: str, file: File) -> bool:
-    return any(
-        same_name(student, each.name) or tidy(student) in map(tidy, each.identifiers)
-        for each in file.senders
-    )
 
 
 def _with_entries(mark: Mark) -> Mark:
@@ -169,6 +134,11 @@ def flag_repeats(marks: list[Mark]) -> None:
 
 
 def best_marks(marks: list[Mark]) -> Mapping[Person, Mark]:
-    """A student who handed in twice keeps the higher total."""
-    scored = sorted((each for each in marks if each.total is not None), key=lambda m: m.total or 0)
+    """Of a student's several notebooks, the highest that the teacher has marked, or else of all."""
+
+    def standing(mark: Mark) -> tuple[bool, float]:
+        counted = {"adjustment", *(each.name for each in mark.questions)}
+        return not counted.isdisjoint(mark.entries), mark.total or 0
+
+    scored = sorted((each for each in marks if each.total is not None), key=standing)
     return {person: mark for mark in scored for person in mark.people}

@@ -70,10 +70,7 @@ class Marking:
         """Write the marks as they stand, with whatever the teacher has entered meanwhile."""
         self.sheet.read()
         examiner, entries = Examiner(self.problem_set, self.roster, self.key), self.sheet.entries
-        marks = [
-            examiner.mark(script, entries.get(row_key({"file": script.file.name}), {}))
-            for script in self.scripts
-        ]
+        marks = [self._mark(examiner, script) for script in self.scripts]
         flag_repeats(marks)
         present = {person for mark in marks for person in mark.people}
         for person in self.roster.people if self.roster else []:
@@ -82,6 +79,18 @@ class Marking:
                 marks.append(examiner.absent(person, entered))
         self.sheet.write(mark.row() for mark in marks)
         return marks
+
+    def _mark(self, examiner: Examiner, script: Script) -> Mark:
+        key, entries = row_key({"file": script.file.name}), self.sheet.entries
+        mark = examiner.mark(script, entries.get(key, {}))
+        absences = [row_key({"listed as": person.label}) for person in mark.people]
+        if any(map(entries.get, absences)):
+            for absent in absences:
+                self.sheet.hand_over(absent, key)
+            mark = examiner.mark(script, entries[key])
+        if self.sheet.is_outdated(key, script.version):
+            mark.flags.insert(0, "The notebook has changed since you wrote in this row.")
+        return mark
 
     def run(self, jobs: int) -> None:
         """The kernels do the work, so threads are enough to keep several busy."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from linelot._grading.borrowing import Loan, loans
 from linelot._grading.downloads import File
 from linelot._grading.plan import Plan, plan
-from linelot._grading.problem_set import ProblemSet, Question
+from linelot._grading.problem_set import ProblemSet, Question, digest
 from linelot._grading.roster import Person
 from linelot._grading.running import Outcome
-from linelot._grading.sheet import Row
+from linelot._grading.sheet import VERSION, Row
 from linelot._grading.submission import Submission
 from linelot._grading.text import number, one_line
 from linelot.problems._mysteries import Deal
@@ -21,6 +21,7 @@ class Script:
     Attributes:
         submission: None unless the file is a notebook of this set; `fault` then says why.
         outcome: None until it has been run; `fault` says why if that was tried.
+        version: a digest of its cells.
         alike: from `look_alikes`.
     """
 
@@ -31,6 +32,7 @@ class Script:
         self.deal: Deal | None = None
         self.plan: Plan | None = None
         self.loans: dict[str, Loan] = {}
+        self.version = ""
         self.alike: list[tuple[str, str, float]] = []
         if file.notebook is None:
             return
@@ -44,7 +46,10 @@ class Script:
         if not submission.is_of_this_set():
             self.fault = "This notebook has no cell of this problem set, or is of another."
             return
-        self.deal = submission.deal
+        self.deal, self.version = (
+            submission.deal,
+            digest("".join(c.source for c in submission.cells)),
+        )
         if not self.deal and key and mystery and submission.dealt_to.strip():
             self.deal = Deal.make(mystery[1], submission.dealt_to, key)  # its cell was lost
         self.plan = plan(submission, self.deal)
@@ -94,9 +99,9 @@ class Mark:
     def total(self) -> float | None:
         """None for a file that is no submission, or that has yet to be run."""
         is_pending = self.script and self.script.submission and not self.script.outcome
-        if is_pending or not (self.points or "adjustment" in self.entries):
-            return None
         adjustment = number(self.entries.get("adjustment", "0")) or 0
+        if is_pending or not (self.points or adjustment > 0):
+            return None
         return round(sum(self.points.values()) + adjustment, 6)
 
     def awaiting(self) -> list[Question]:
@@ -112,6 +117,7 @@ class Mark:
             "total": "" if self.total is None else str(float(self.total)),
             "out of": str(float(self.out_of)),
             "note": one_line(" ".join([*self.notes, *self.flags, *lost]), 5000),
+            VERSION: self.script.version if self.script else "",
             "listed as": "; ".join(person.label for person in self.people),
         }
         return cells | {name: str(points) for name, points in self.points.items()} | self.entries

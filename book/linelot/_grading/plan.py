@@ -64,12 +64,21 @@ class _Planner:
     def __init__(self, submission: Submission) -> None:
         self.submission, self.problem_set = submission, submission.problem_set
         self.sources = sources = self.problem_set.source.cells
-        # No check depends on the written question's cells, which would fetch the real data.
-        idle = {at for at, cell in enumerate(sources) if {"colab", "written"} & set(tags(cell))}
         self.checks = {each.section[-1]: each.name for each in self.problem_set.automatic}
-        self.given = [at for at in range(len(sources)) if self.problem_set.given(at)]
-        self.given = [at for at in self.given if at not in idle]
-        self.cells = [cell for cell in submission.code if cell.place not in idle]
+        # No check needs the written question's given cell, which would fetch the real data.
+        self.given = [
+            at
+            for at, cell in enumerate(sources)
+            if self.problem_set.given(at) and "written" not in tags(cell)
+        ]
+        self.cells = submission.code
+        self.from_colab = {
+            name
+            for cell in self.cells
+            for statement in syntax.statements(cell.source)
+            for name, module in syntax.imported(statement).items()
+            if module.startswith("google.colab")
+        }
         statements = (each for at in self.given for each in syntax.statements(sources[at].source))
         self.imports = list(filter(syntax.imported, statements))
 
@@ -77,6 +86,8 @@ class _Planner:
         """Import and compile what is slow, outside the student's time."""
         lines = list(map(ast.unparse, self.imports))
         lines.append("from sys import exit, exit as quit")  # IPython's own would end the kernel
+        if self.problem_set.asks_name:  # in case its cell was lost
+            lines.append(f"student = {(deal.student if deal else '')!r}")
         if self.problem_set.mystery:
             name, stated = self.problem_set.mystery[1], not self.submission.is_first_edition
             lines += [
@@ -145,11 +156,19 @@ class _Planner:
         if original is not None and utils.is_locked(original) and not cell.is_own:
             return []
         source, statements = cell.source, syntax.statements(cell.source)
-        others = [each for each in statements if syntax.called(each) not in _VERDICTS]
-        if len(others) < len(statements) and cell.place in self.checks:
-            source = "\n".join(map(ast.unparse, others))
+        wanted = [each for each in statements if not self._is_left_out(each, cell)]
+        if len(wanted) < len(statements):
+            source = "\n".join(map(ast.unparse, wanted))
         label = f" ({grade_id(original)})" if original is not None and grade_id(original) else ""
         return [Step(Role.ANSWER, f"Cell {cell.number}{label}", source)] if source.strip() else []
+
+    def _is_left_out(self, statement: ast.stmt, cell: Cell) -> bool:
+        """A check's own verdict, and what needs Colab and would stop the rest of its cell."""
+        if cell.place in self.checks and syntax.called(statement) in _VERDICTS:
+            return True
+        if isinstance(statement, ast.Expr | ast.Assign):
+            return any(getattr(node, "id", "") in self.from_colab for node in ast.walk(statement))
+        return any(name in self.from_colab for name in syntax.imported(statement))
 
     def _is_spare_stub(self, cell: Cell) -> bool:
         """A blank that was left behind is run first, or it would undo an answer above it."""

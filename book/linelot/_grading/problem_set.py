@@ -1,6 +1,7 @@
 """A problem set, ours or a teacher's: its questions, and the copy that students get."""
 
 import copy
+import hashlib
 import logging
 import re
 from dataclasses import dataclass
@@ -71,6 +72,7 @@ class ProblemSet:
             raise ValueError(f"{self.path} cannot serve as a problem set: {cause}") from None
         self.automatic = [each for each in self.questions if not each.by_hand]
         self.written = [each for each in self.questions if each.by_hand]
+        self.asks_name = any(syntax.student_name(c.source) == "" for c in self.handout.cells)
         self.answers = frozenset[str]().union(*(each.answers for each in self.questions))
 
     @cached_property
@@ -111,8 +113,10 @@ class ProblemSet:
             return {}
         text, folder, files = "\n".join(c.source for c in notebook.cells), self.path.parent, {}
         for path in sorted(folder.iterdir()):
-            ending = "/" if path.is_dir() else "[\"')]"
-            named = re.search(rf"[\"'(](\./)?{re.escape(path.name)}{ending}", text)
+            # In quotes or in a link, but not as a key such as table["data"].
+            named = re.search(
+                rf"(?<!\[)[\"'(](\./)?{re.escape(path.name)}([\"'/]|(?<=\.\w{{3}})\))", text
+            )
             module = rf"^\s*(import|from) {re.escape(path.stem)}\b"
             if named or (path.suffix == ".py" and re.search(module, text, re.M)):
                 for file in [path, *path.rglob("*")]:
@@ -139,7 +143,13 @@ def _cleared(source: NotebookNode) -> NotebookNode:
             cell.source = original.source if utils.is_solution(cell) else cell.source
         if utils.is_grade(cell) and not utils.is_solution(cell):
             cell.metadata.update(deletable=False, editable=False)
+        if cell.cell_type == "markdown":  # so that it is known for ours, even once it is reworded
+            cell.metadata["linelot"] = {"digest": digest(cell.source)}
     return notebook
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.strip().encode()).hexdigest()[:12]
 
 
 def _questions(handout: NotebookNode) -> list[Question]:

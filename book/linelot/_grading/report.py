@@ -36,8 +36,10 @@ def _summarise(marking: Marking, marks: list[Mark]) -> None:
         f"Wrote the marks to {marking.sheet.path}. "
         f"Submissions: {notebooks}{others}; with a note: {noted}."
     )
-    if unknown := marking.sheet.unknown_rows:
-        print(f"Rows that match no file, kept at the end and not counted: {unknown}.")
+    if unknown := one_line("; ".join(marking.sheet.unknown_rows), 1000):
+        print(f"Rows that match no file, which are kept at the end and not counted: {unknown}")
+    if marking.key is None and any(script.deal for script in marking.scripts):
+        print("Some data were dealt. Without --key, a copied notebook earns its mystery too.")
     if litter:
         names = one_line(", ".join(litter), 1000)
         print(f"Passed over, as no student's work ({len(litter)}): {names}")

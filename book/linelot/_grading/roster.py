@@ -41,6 +41,12 @@ def same_name(one: str, other: str) -> bool:
     return bool(fewer) and (sorted(fewer) == sorted(more) or "".join(fewer) in rotations)
 
 
+def shares_names(one: str, other: str) -> bool:
+    """Are they the same, but for further names in one of them?"""
+    fewer, more = sorted([set(_words(one)), set(_words(other))], key=len)
+    return same_name(one, other) or (len(fewer) > 1 and fewer <= more)
+
+
 @dataclass(frozen=True)
 class Person:
     """A row of the list.
@@ -75,6 +81,7 @@ class Roster:
                 f"The first row of {path} should have a heading such as Name, SID or Email. "
                 f"It has: {one_line(', '.join(self.headings))}."
             )
+        self.has_no_names = set(self._keys).isdisjoint([*_NAMES, *_LAST])
         rows = [row[: len(self.headings)] for row in rows if self._is_student(row)]
         if not rows:
             raise ValueError(f"{path} lists no student.")
@@ -128,9 +135,20 @@ class Roster:
         return None
 
     def find_sender(self, sender: Sender) -> Person | None:
-        if sender.system == self.system:
-            return next((each for each in self.people if each.number == sender.number), None)
-        return next(filter(None, map(self.find, [*sender.identifiers, sender.name])), None)
+        if sender.system != self.system:
+            found = next(filter(None, map(self.find, [*sender.identifiers, sender.name])), None)
+            alike = [each for each in self.people if shares_names(each.name, sender.name)]
+            return found or (alike[0] if len(alike) == 1 else None)
+        person = next((each for each in self.people if each.number == sender.number), None)
+        if person and self.system == "Canvas" and sender.name and person.name.isascii():
+            # A name such as econ_103_1_work has Canvas's form by chance.
+            squashed = "".join(_words(sender.name))
+            return (
+                person
+                if any(word in squashed for word in _words(person.name) if word[1:])
+                else None
+            )
+        return person
 
     def gradebook(self, title: str, totals: Mapping[Person, float], out_of: float) -> bytes:
         """The list with a column of totals, which is blank for a student who has none."""

@@ -11,6 +11,8 @@ from linelot._grading.text import number, read_table, table_bytes
 from linelot._output import inert, write_files
 
 Row = dict[str, str]
+#: An entry of a row that is not written out. It changes when the row's notebook does.
+VERSION = "(version)"
 
 
 def row_key(row: Mapping[str, str]) -> str:
@@ -35,7 +37,7 @@ class Sheet:
 
     Attributes:
         entries: the teacher's cells, by `row_key` and column.
-        unknown_rows: how many rows are of no file that is there. They are kept, and not counted.
+        unknown_rows: the rows that are of no file that is there. They are kept, and not counted.
     """
 
     def __init__(self, path: Path, problem_set: ProblemSet, source: Path, listed: bool) -> None:
@@ -56,10 +58,11 @@ class Sheet:
         memory = self._recall()
         self.entries: dict[str, Row] = memory.get("entries", {}) if path.exists() else {}
         self._written: dict[str, Row] = memory.get("written", {})
-        self._earlier: dict[str, list[str]] = memory.get("earlier", {})  # totals and notes
+        self._earlier: dict[str, list[Row]] = memory.get("earlier", {})
+        self._entered_on: dict[str, str] = memory.get("entered on", {})
         self._digests: dict[str, str] = memory.get("digests", {})
         self._strays: dict[str, Row] = {}
-        self.unknown_rows = 0
+        self.unknown_rows: list[str] = []
 
     def _recall(self) -> dict:
         try:
@@ -97,24 +100,37 @@ class Sheet:
                     self._strays[key] = row  # in case its file is taken away
 
     def _take(self, key: str, row: Row) -> None:
-        entries = self.entries.setdefault(key, {})
+        entries, base = self.entries.setdefault(key, {}), self._opened_as(key, row)
         for column, typed in row.items():
             if not column or column in ("file", "out of"):
                 continue
             if _same(typed, self._written[key].get(column, "")):
                 continue
-            if column in ("total", "note") and self._was_ours(key, typed):
-                continue  # a spreadsheet that stayed open saves what we wrote before
-            if typed and column == "total":
+            if not typed or _same(typed, base.get(column, "")):
+                entries.pop(column, None)
+            elif column == "total":
                 self._refuse_a_total(key, row)
-            elif typed:
+            else:
                 self._refuse_bad_points(key, column, typed)
                 entries[column] = typed
-            else:
-                entries.pop(column, None)
+                self._entered_on[key] = self._written[key].get(VERSION, "")
 
-    def _was_ours(self, key: str, typed: str) -> bool:
-        return any(_same(typed, earlier) for earlier in self._earlier.get(key, []))
+    def _opened_as(self, key: str, row: Row) -> Row:
+        """The row that the teacher began from: a spreadsheet may stay open while we write anew."""
+        for earlier in reversed(self._earlier.get(key, [])):
+            if all(_same(row.get(each, ""), earlier[each]) for each in ("total", "note")):
+                return earlier
+        return self._written[key]
+
+    def is_outdated(self, key: str, version: str) -> bool:
+        """Has the file changed since the teacher last entered something for it?"""
+        return bool(self.entries.get(key)) and self._entered_on.get(key, version) != version
+
+    def hand_over(self, absent: str, key: str) -> None:
+        """What was entered for a missing student goes to the file that has now come."""
+        if entered := self.entries.pop(absent, None):
+            self.entries[key] = entered | self.entries.get(key, {})
+            self._strays.pop(absent, None)
 
     def _refuse_a_total(self, key: str, row: Row) -> None:
         points = sum(number(row.get(each, "")) or 0 for each in [*self._worth, "adjustment"])
@@ -146,11 +162,12 @@ class Sheet:
             [row.get(each, "") for each in self.columns] for row in [*written.values(), *others]
         ]
         earlier = {
-            key: sorted({*self._earlier.get(key, []), row["total"], row["note"]})
+            key: [each for each in self._earlier.get(key, []) if each != row] + [row]
             for key, row in written.items()
         }
         self.write_beside({self.path: table_bytes([self.columns, *table])})
-        self._written, self._earlier, self.unknown_rows = written, earlier, len(others)
+        self._written, self._earlier = written, earlier
+        self.unknown_rows = list(map(row_key, others))
         self._remember()
 
     def write_beside(self, contents: Mapping[Path, bytes]) -> None:
@@ -190,6 +207,7 @@ class Sheet:
             "entries": self.entries,
             "written": self._written,
             "earlier": self._earlier,
+            "entered on": self._entered_on,
             "digests": self._digests,
         }
         write_files({self._memory: json.dumps(memory).encode()})

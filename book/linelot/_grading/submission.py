@@ -8,7 +8,7 @@ from typing import Any
 from nbgrader import utils
 
 from linelot._grading import syntax
-from linelot._grading.problem_set import ProblemSet, Question, grade_id, tags
+from linelot._grading.problem_set import ProblemSet, Question, digest, grade_id, tags
 from linelot.problems._mysteries import Deal
 
 # The first edition of the book's sets held its checks' code, and had no written question.
@@ -75,18 +75,20 @@ class Submission:
             place = next((each for each in candidates if each is not None), None)
             after = after if place is None else place
             count, outputs = _within(cell, "execution_count"), _within(cell, "outputs")
+            outputs = outputs if isinstance(outputs, list) else []
+            is_as_handed_out = joined(_within(cell, "cell_type")) == "markdown" and (
+                _within(cell, "metadata", "linelot", "digest") == digest(source)
+            )
             self.cells.append(
                 Cell(
                     number,
                     count if isinstance(count, int) else 0,
                     joined(_within(cell, "cell_type")),
                     source,
-                    [o for o in outputs if isinstance(o, dict)]
-                    if isinstance(outputs, list)
-                    else [],
+                    [output for output in outputs if isinstance(output, dict)],
                     place,
                     after,
-                    is_own=bool(source.strip()) and source.strip() not in texts,
+                    is_own=not (is_as_handed_out or source.strip() in ["", *texts]),
                 )
             )
             names |= {name} - {""}
@@ -153,22 +155,24 @@ class Submission:
             is_answer = utils.is_solution(original)
             if self.is_first_edition:
                 return not is_answer or syntax.is_blank(cell.source)
-            return "parameters" in tags(original) or Deal.find(cell.source) is not None
+            is_filled_in = {"colab", "parameters"} & set(tags(original))
+            return bool(is_filled_in or Deal.find(cell.source))
 
         return [cell for cell in self.cells if cell.is_own and not came_with_it(cell)]
 
     def work_on(self, question: Question) -> list[Cell]:
         """The student's cells in a question's section. A written answer may run on below it."""
-        last = question.section[-1]
-        return [
-            cell
-            for cell in self.own_cells
-            if cell.after in question.section
-            and (question.by_hand or (cell.kind == "code" and cell.after != last))
-        ]
+        section = question.section
+        if not question.by_hand:
+            return [c for c in self.own_cells if c.kind == "code" and c.after in section[:-1]]
+        if question is self.problem_set.questions[-1]:
+            section = range(section.start, len(self.problem_set.handout.cells))
+        return [cell for cell in self.own_cells if cell.after in section]
 
     def left_blank(self, question: Question) -> bool:
-        """Is its answer cell there, with nothing written in it or near it?"""
+        """Is its answer cell there and empty, with no text astray that may be meant for it?"""
         place = question.section[-1]
+        placed = [cell for each in self.problem_set.written for cell in self.work_on(each)]
+        astray = [c for c in self.own_cells if c.kind != "code" and c not in placed]
         is_answer_cell = utils.is_solution(self.problem_set.handout.cells[place])
-        return is_answer_cell and place in self.places and not self.work_on(question)
+        return is_answer_cell and place in self.places and not (self.work_on(question) or astray)

@@ -66,7 +66,7 @@ def expect(
         hint = "The numbers are right, but in the wrong order."
     elif equals(right, figures=1):
         wanted = f"Give at least {figures} significant figures." if figures else "Do not round."
-        hint = f"It seems to be rounded too far. {wanted}"
+        hint = f"It is close, and may be rounded too far. {wanted}"
     raise AssertionError(f"{what} is not right. {hint}".strip())
 
 
