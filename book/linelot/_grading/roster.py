@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from linelot._grading.downloads import Sender
@@ -29,9 +30,10 @@ _CANVAS = [
 _NOT_STUDENTS = {"points possible", "student, test", "test student"}  # rows that Canvas adds
 
 
-def _words(name: str) -> list[str]:
+@cache
+def _words(name: str) -> tuple[str, ...]:
     plain = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", "".join(plain).casefold())
+    return tuple(re.findall(r"[^\W_]+", "".join(plain).casefold()))
 
 
 def same_name(one: str, other: str) -> bool:
@@ -69,6 +71,7 @@ class Roster:
     def __init__(self, path: Path) -> None:
         if not path.is_file():
             raise ValueError(f"There is no class list at {path}.")
+        self._found: dict[str, Person | None] = {}  # the marks are redone after every notebook
         self.headings, *rows = read_table(path)
         self._keys = [" ".join(_words(heading)) for heading in self.headings]
         self.system = ""
@@ -123,6 +126,11 @@ class Roster:
 
     def find(self, text: str) -> Person | None:
         """By a label, an identifier or a name, if just one student has it."""
+        if text not in self._found:
+            self._found[text] = self._search(text)
+        return self._found[text]
+
+    def _search(self, text: str) -> Person | None:
         bracketed = re.findall(r"\((.+)\)$", text)
         wanted = {tidy(text), *map(tidy, bracketed)}
         for matches in (
@@ -137,17 +145,16 @@ class Roster:
     def find_sender(self, sender: Sender) -> Person | None:
         if sender.system != self.system:
             found = next(filter(None, map(self.find, [*sender.identifiers, sender.name])), None)
-            alike = [each for each in self.people if shares_names(each.name, sender.name)]
-            return found or (alike[0] if len(alike) == 1 else None)
+            alike = (
+                [found] if found else [p for p in self.people if shares_names(p.name, sender.name)]
+            )
+            return alike[0] if len(alike) == 1 else None
         person = next((each for each in self.people if each.number == sender.number), None)
         if person and self.system == "Canvas" and sender.name and person.name.isascii():
             # A name such as econ_103_1_work has Canvas's form by chance.
             squashed = "".join(_words(sender.name))
-            return (
-                person
-                if any(word in squashed for word in _words(person.name) if word[1:])
-                else None
-            )
+            if not any(word in squashed for word in _words(person.name) if len(word) > 1):
+                return None
         return person
 
     def gradebook(self, title: str, totals: Mapping[Person, float], out_of: float) -> bytes:
