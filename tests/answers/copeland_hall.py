@@ -97,3 +97,9 @@ def matched(gamma, target, shocks):
 
 real_moments = auxiliary(industry)
 plants = {gamma: matched(gamma, real_moments[1], draws) for gamma in (20, 21.4)}
+marginal = {gamma: gamma + np.diff(wages(0.7))[1:] / 1600 for gamma in plants}
+
+groups = {}
+for gamma, (sigma, *_) in plants.items():
+    monthly = by_month(simulate(gamma, sigma, draws))
+    groups[gamma] = np.array([auxiliary(each) for each in np.split(monthly, 20, axis=2)])

@@ -83,8 +83,9 @@ with_segments = np.column_stack([french_controls, segment_dummies])
 def french_logit(controls, instruments):
     X, Z = np.column_stack([french_prices, controls]), np.column_stack([instruments, controls])
     b, _ = two_stage(french_delta, X, Z)
-    negative = np.mean(marginal_costs(*market_1990, -b[0], 0) < 0)
-    return {"alpha": -b[0], "gamma": b[1], "negative costs": negative}
+    costs = marginal_costs(*market_1990, -b[0], 0)
+    negative, margin = np.mean(costs < 0), np.median(1 - costs / market_1990[1])
+    return {"alpha": -b[0], "gamma": b[1], "negative costs": negative, "median margin": margin}
 
 
 fits = pd.DataFrame(

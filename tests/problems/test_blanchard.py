@@ -8,7 +8,7 @@ from tests.problems.answering import answered, model_answers, verdict
 SET = "blanchard"
 GUIDE = " ".join(_sets.load(SET).GUIDE.split())
 CELLS = model_answers(SET)
-del CELLS["interval_answer"], CELLS["frontier_answer"]  # slow, and not needed here
+del CELLS["costs_answer"], CELLS["interval_answer"], CELLS["frontier_answer"]  # slow, and unused
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +18,8 @@ def work():
     return answered(SET, "Student 1", CELLS, written=True)
 
 
+@pytest.mark.slow
+@pytest.mark.long
 def test_the_guide_gives_the_table(work):
     for period, row in work["periods"].items():
         assert (
@@ -26,8 +28,25 @@ def test_the_guide_gives_the_table(work):
         ).format(period, *row["costs"], row["persistence"], *row["ratios"]) in GUIDE
     early, late = (row["autocorrelation"] for row in work["periods"].values())
     assert f"only {early:.2f} and {late:.2f}" in GUIDE
+    at_one = sum(row["ratios"][1] for row in work["periods"].values())
+    assert f"ratios sum to {at_one:.1f}, which is below" in GUIDE
 
 
+@pytest.mark.slow
+@pytest.mark.long
+def test_the_guide_gives_a_quadratic_trend(work):
+    def refit(cars):
+        trend = np.vander(np.linspace(-1, 1, len(cars)), 3)
+        return work["two_step"](cars - trend @ np.linalg.lstsq(trend, cars)[0])
+
+    (_, early), (costs, late) = refit(work["early_cars"]), refit(work["late_cars"])
+    assert f"is {early.sum():.2f} and {late.sum():.2f}, and the later c is {costs[1]:.2f}" in GUIDE
+    sales = work["late_cars"]["sales"]
+    assert f"its peak in {sales.groupby(sales.index.year).mean().idxmax()}," in GUIDE
+
+
+@pytest.mark.slow
+@pytest.mark.long
 def test_the_guide_gives_other_periods(work):
     ratio = work["likelihood_ratio"](work["detrended_cars"]("2010", "2018"), 0)
     assert f"on 2010 to 2018 the ratio is {ratio:.1f}," in GUIDE

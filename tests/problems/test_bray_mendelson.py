@@ -3,6 +3,7 @@ import pytest
 
 from lib import Basis
 from lib import bray_mendelson as bm
+from lib.bray_mendelson.model import LEAD_TIMES
 from linelot.problems import _sets
 from tests.problems.answering import answered, model_answers, verdict
 
@@ -26,8 +27,32 @@ def test_the_guide_gives_the_table(work):
         own, lessons = work["own_tests"][name], work["lead_time_tests"][name]
         assert "{:.3f}, {:.2f} and {:.2f} for {}".format(*own, name.lower()) in GUIDE
         assert "{:.2f}, {:.2f} and {:.2f} for {}".format(*lessons, name.lower()) in GUIDE
-        assert work["panel"].fits[name].params["phi"] == 3
     assert "{:.3f}, {:.2f} and {:.2f} for the firm".format(*work["false_alarm"]) in GUIDE
+
+
+def test_the_guide_gives_the_medians_and_the_lead_times(work):
+    fits = [work["panel"].fits[name] for name in ("Cars", "Buses")]
+    medians = [fit.placebo.draws["alpha"].median() for fit in fits]
+    assert "medians are {:.2f} and {:.2f}".format(*medians) in GUIDE
+    longest = max(phi for phi, _ in LEAD_TIMES)
+    assert all(fit.params["phi"] == longest == 3 for fit in fits)
+
+
+@pytest.mark.parametrize(
+    "rows", [slice(1), pytest.param(slice(1, None), marks=[pytest.mark.slow, pytest.mark.long])]
+)
+def test_a_lead_time_gives_a_false_alarm_only_with_foresight(work, rows):
+    buses = work["class_records"]("Buses")
+    sales, known = buses[:, 0], np.column_stack([np.ones(len(buses)), buses[:, [0, 2, 3]]])
+    # With a lead time of two months, a firm keeps the next two months' expected sales in process.
+    in_process = sum(known @ np.linalg.lstsq(known[:-k], sales[k:])[0] for k in (1, 2))
+    for signs in work["tosses"][rows]:
+        foreseeing, forecasting = work["placebo"](buses, signs), work["placebo"](buses, signs)
+        foreseeing[:, 1] += np.roll(sales, -2) - sales
+        forecasting[:, 1] += np.diff(in_process, prepend=in_process[0])
+        assert work["placebo_test"](foreseeing)[2] == 0.05
+        estimate, _, p = work["placebo_test"](forecasting)
+        assert f"gets an estimate of {estimate:g} and a p of {p:g}." in GUIDE
 
 
 def p_values(work, **options):

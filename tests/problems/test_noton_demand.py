@@ -17,21 +17,39 @@ def work(european_cars):
 
 
 def test_the_guide_gives_the_three_fits(work):
-    for alpha, gamma, negative in work["fits"].to_numpy():
-        assert (
-            f"alpha {alpha:.2f}, gamma {gamma:.2f} and negative costs for {negative:.0%}" in GUIDE
-        )
+    first, *others = work["fits"].to_numpy()
+    assert (
+        "alpha {:.2f}, gamma {:.2f}, negative costs for {:.0%} of the cars of 1990, "
+        "and a median margin of {:.0%}"
+    ).format(*first) in GUIDE
+    for fit in others:
+        assert "gives {:.2f}, {:.2f}, {:.0%} and {:.0%}".format(*fit) in GUIDE
     plain = work["french_logit"](work["french_controls"], work["french_prices"])
     assert f"from {plain['alpha']:.2f} by least squares" in GUIDE
 
 
-def test_the_guide_gives_the_margins_and_the_other_years(work):
+def test_the_guide_gives_other_instruments_and_controls(work):
+    france, controls, logit = work["france"], work["with_segments"], work["french_logit"]
+    names = noton.build_instruments(france, "segments").columns
+    excluded = pd.DataFrame(work["excluded"], columns=names)
+    own = france[noton.CHARACTERISTICS].apply(lambda x: (x - x.mean()) / x.std())
+    curved = logit(np.column_stack([controls, own**2, own**3]), excluded)
+    rivals, linear = (logit(controls, excluded.filter(like=part)) for part in ("rival", "^ 1"))
+    assert f"alpha is {curved['alpha']:.2f} with the squares" in GUIDE
+    assert f"{rivals['alpha']:.2f} with only the rivals'" in GUIDE
+    assert f"and {linear['alpha']:.2f} without the powers" in GUIDE
+    gammas = [fit["gamma"] for fit in (work["fits"].loc["instrumented"], curved, rivals, linear)]
+    assert f"between {min(gammas):.2f} and {max(gammas):.2f}" in GUIDE
+    alone = ~france.duplicated(["year", "segment", "firm_ids"], keep=False)
+    assert f"{alone.mean():.0%} of the cars are their firm's only one" in GUIDE
+
+
+def test_the_guide_gives_the_other_years(work):
     def cost_over_price(market, alpha):
         shares, prices, firms = (market[c].to_numpy() for c in ["shares", "prices", "firm_ids"])
         return work["marginal_costs"](shares, prices, firms, alpha, 0) / prices
 
     for alpha in work["fits"]["alpha"]:
-        assert f" {1 - np.median(cost_over_price(work['france_1990'], alpha)):.0%} " in GUIDE
         years = work["france"].groupby("year")
         negative = [np.mean(cost_over_price(market, alpha) < 0) for _, market in years]
         assert f"from {min(negative):.0%} to {max(negative):.0%}" in GUIDE

@@ -41,6 +41,15 @@ def test_the_guide_gives_the_uncertainty(work):
     assert f"{in_levels:.1f} standard errors in levels and {in_logs:.1f} in logs" in GUIDE
 
 
+def test_the_guide_gives_a_narrower_window_and_the_shape_of_the_density(work):
+    periods = [work[name]["change"].to_numpy() for name in ("early_exports", "late_exports")]
+    widths = [work["from_the_band"](changes, 0.005)[0] for changes in periods]
+    assert "0.005 it is {:.1%}, and the late one is {:.1%}".format(*widths) in GUIDE
+    for changes in periods:
+        far_left, left, right, far_right = np.histogram(changes[changes != 0], 4, (-0.04, 0.04))[0]
+        assert 0.8 < left / far_left < 1.25 and far_right > right > 3 * left
+
+
 def test_the_guide_gives_other_breaks(work):
     changes, years = work["exports"][["change", "year"]].to_numpy().T
 

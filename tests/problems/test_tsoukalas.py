@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from lib import Basis, tsoukalas
@@ -28,6 +30,9 @@ def test_the_guide_tests_the_calibration(work):
     assert f"likelihood ratio is {work['calibration_ratio']:.1f}," in GUIDE
     free = work["fits"]["free"]
     assert f"has {free.at_bound[0]} at its upper bound and only {free.nobs} usable" in GUIDE
+    assert f"theta of {free.params['theta']:.1f} may" in GUIDE
+    degrees, statistic = re.search(r"χ²\((\d+)\) = ([\d.]+), p = 0\.00", str(free)).groups()
+    assert f"rejects it, with {statistic} on {degrees} degrees" in GUIDE
 
 
 def test_the_guide_gives_a_shorter_sample(work):

@@ -19,17 +19,19 @@ likelihood ratios are 13.5, 0.0 and 7.8. For 2010 to 2019, a is 7.9, c is 0.49 a
 persistence is 0.97; and the likelihood ratios are 5.8, 1.6 and 14.3. Allow small differences in a,
 on which the search is nearly flat.
 
-The process for sales. Detrended sales are much more persistent in the later period. By the Lucas
-critique the rule's coefficients should then change even if the costs do not, so the test must
-compare costs. Had the process stayed the same, stable costs would say little about whether they
-are structural. An answer that doubts whether a straight line is the right trend for the later
-sales also earns the point.
+The process for sales. The later sales look much more persistent, but the plot shows a hump, with
+its peak in 2015, which a straight line cannot remove. With a quadratic trend the persistence is
+0.67 and 0.71, and the later c is 0.65. So the evidence that the process changed is weak, and the
+best answer doubts the trend. One that reads the hump as persistent demand also earns the point.
+Either must say why it matters. If the process changed, then by the Lucas critique the rule's
+coefficients change even if the costs do not, so the test must compare costs. If it did not, stable
+costs say little about whether they are structural.
 
 The verdict on c. The estimate halves, but both profile intervals hold 1, and both exclude 0 and 5.
-So these ratios give no evidence of a change, and the intervals are too wide to show that there was
-none. Overlapping intervals are not a formal test of equality. The later exclusion of 0 is fragile:
-on 2010 to 2018 the ratio is 3.8, at the critical value. Do not give the point for reading the fall
-in the estimate as a fall in the cost.
+At c = 1 the two unrounded ratios sum to 1.7, which is below 3.84, so equality is not rejected at
+5%. But the intervals are too wide to show that there was no change. The later exclusion of 0 is
+fragile: on 2010 to 2018 the ratio is 3.8, at the critical value. Do not give the point for reading
+the fall in the estimate as a fall in the cost.
 
 The target. The mean stock is 2.5 months of sales in both periods, far below either estimate of a.
 The estimate comes from movements about the trend, so it is a marginal target, and need not equal

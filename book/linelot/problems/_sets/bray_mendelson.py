@@ -11,22 +11,26 @@ GUIDE = """\
 The table. Each row is the estimate, the placebos' mean and p. The student's own test gives 2.735,
 0.07 and 0.05 for cars; 1.985, 0.13 and 0.05 for buses; and 3.000, 0.16 and 0.05 for the firm of
 step 2, whose estimate is the top of the grid. Lesson 4's test gives 2.28, 0.89 and 0.01 for cars,
-and 2.64, 2.72 and 0.31 for buses.
+and 2.64, 2.72 and 0.31 for buses. Its placebos' medians are 0.85 and 1.58, and may stand in for the
+means.
 
-The null hypotheses. The student's placebo is a firm that does not smooth and has no lead time, so
-a rejection may be of either part. Lesson 4's is a firm that does not smooth, but may have a lead
-time and know more than the indicators show. The firm of step 2 has no cost of variable production,
-and yet beats all 19 placebos, whichever row of tosses makes it. Its production answers news that
-we cannot see, and so hardly moves with the surprise in this month's sales, which the estimator
-reads as smoothing. The student's test therefore has the wrong size for such a firm.
+The null hypotheses. The student's placebo is a firm that does not smooth and has no lead time, so a
+rejection may be of either part. Lesson 4's is a firm that does not smooth, but may have a lead time
+and know more than the indicators show. The firm of step 2 has no cost of variable production, and
+yet beats all 19 placebos, whichever row of tosses makes it. Its production answers news that we
+cannot see, and so hardly moves with the surprise in this month's sales, which the estimator reads
+as smoothing. The student's test therefore has the wrong size for such a firm. The lead time alone
+does not do this: a firm with the same lead time, which forecasts only from sales and the
+indicators, gets an estimate of 0 and a p of 1. Students need not show that.
 
-The verdicts. Both should rest on lesson 4's test, since the estimated lead time is three months in
-both classes. Cars beat their placebos, and buses do not, although their estimate is the higher:
-firms that do not smooth give as much. Over seeds 0 to 9, p runs from 0.01 to 0.04 for cars, and
-from 0.22 to 0.36 for buses. The verdict on cars does turn on the horizon, which is 4 months by
-default: p is 0.01 at 3 months, and 0.13 at 5. So a verdict of "suggested, and not settled" earns
-the point too. The two tests differ in their estimators as well as their placebos, and only step 2
-isolates the lead time.
+The verdicts. Both should rest on lesson 4's test, since step 2 discredits the student's. The
+estimated lead time is three months in both classes, which is the longest that the search allows.
+Cars beat their placebos, and buses do not, although their estimate is the higher: firms that do not
+smooth often give as much. Over seeds 0 to 9, p runs from 0.01 to 0.04 for cars, and from 0.22 to
+0.36 for buses. The verdict on cars does turn on the horizon, which is 4 months by default: p is
+0.01 at 3 months, and 0.13 at 5. So a verdict of "suggested, and not settled" earns the point too.
+The two tests differ in their estimators as well as their placebos, so the gap between them is not
+the effect of the lead time alone.
 
 The p-values. With 19 placebos p cannot fall below 0.05, so three equal values do not mean equally
 strong evidence. More placebos would not mend a wrong null hypothesis. The failure to reject for

@@ -16,17 +16,20 @@ has 0.08, 6.64, 4.29 and -0.09. Allow a few vehicles either way for another meth
 interpolation. The estimates carry simulation error: with draws from seeds 1 to 5, the first runs
 from 272 to 286.
 
-The test. Sales' standard deviation was fitted, so only the other three moments test the model.
-Both plants' prices are far too smooth, and their sales are negatively autocorrelated where the
-industry's are positively so. Five years give imprecise moments. To judge that, simulate 200
-samples of 15 runs, which have 60 months each. The price's standard deviation is then always below
-0.2, so that miss is not chance. The evidence from the autocorrelation is weaker: with gamma at
-21.4, it reaches the industry's in 3% of the samples. Leaving out one year at a time moves the
-industry's between 0.09 and 0.34. An informal allowance for sampling error is enough.
+The test. Sales' standard deviation was fitted, so only the other three moments test the model. Both
+plants' prices are smoother than the industry's. In the groups of five the price's standard
+deviation is at most 0.18, so that miss is not chance. But a quadratic trend takes the industry's
+from 0.61 to 0.31. And the plant's elasticity of demand is fixed at about 20, so the miss may reject
+that calibration and not the model. The plants' sales are negatively autocorrelated and the
+industry's positively, but that is weak evidence: each plant reaches the industry's in 2 of its 20
+groups. The groups are shorter than the industry's sample, and so overstate the noise: the second
+plant reaches it in 3% of 200 samples of 60 months. Output rejects the first plant, whose output
+never varies. An informal use of the groups is enough, and the doubts about the trend and the
+elasticity are not required.
 
-Output. With gamma at 20 the plant runs 80 hours in every week of every run. The shadow value of a
-vehicle stays between the marginal costs of the second shift and of overtime, so output is at the
-kink and ignores the shocks. With gamma at 21.4 both costs are higher. The plant runs 80 hours for
+Output. With gamma at 20 the plant runs 80 hours in every week of every run. The value of one more
+vehicle in stock stays between the two marginal costs, 20.6 and 22.9, so output is at the kink and
+ignores the shocks. With gamma at 21.4 the costs are 22.0 and 24.3. The plant runs 80 hours for
 twelve weeks and then shuts down, and the shocks decide how much it builds in the thirteenth. All
 the variation in its output comes from that choice.
 
@@ -38,13 +41,14 @@ average out, and common shocks remain, so the estimate is not one plant's sigma.
 aggregation alone earns the point. Do not give it for concluding that gamma is 21.4 because that
 plant fits better.
 
-An assumption. Any one earns the point, with a way to check it. The shocks are independent from
-week to week, but real demand persists: add an autoregressive shock, and match the autocorrelation
-too. There are no shocks to costs or supply, which would move output and price without sales: look
-at months with strikes or retooling. The price index covers trucks and imports too, and is not
-designed to count cheap loans, such as those of autumn 2001: compare transaction prices, or leave
-that year out, which takes sales' standard deviation to 5.0. What a linear trend leaves in the
-price may be slow drift, and no response to demand: try another trend.
+An assumption. Any one earns the point, with a way to check it. The shocks are independent from week
+to week, but real demand persists: add an autoregressive shock, and match the autocorrelation too.
+There are no shocks to costs or supply, which would move output and price without sales: look at
+months with strikes or retooling. The price index covers trucks and imports too, and is not designed
+to count cheap loans, such as those of autumn 2001: compare transaction prices, or leave that year
+out, which takes sales' standard deviation to 5.0. What a linear trend leaves in the price may be
+slow drift, and no response to demand: try another trend. Output includes imports, whose timing may
+reflect shipping: use US production alone.
 """
 
 _WEEKS, _WEEKS_BUILT, _RUNS = 24, 16, 100
@@ -149,6 +153,7 @@ def check_wages(answers: Answers, upsilon: float) -> None:
     slips = {
         "With one shift, pay the crew that is laid off.": right - [0, 78 * 40 * upsilon, 0, 0],
         "Overtime is paid at time and a half.": right - [0, 0, 0, 78 * 20],
+        "Sixty hours worked are seventy paid, for each crew.": right - [0, 0, 0, 78 * 40],
     }
     hint = "Count each crew's paid hours, and multiply by 78."
     expect(answer, right, f"wages({upsilon})", slips=slips, hint=hint)
@@ -249,9 +254,15 @@ def check_simulate(
     answers: Answers, gamma: float, sigma: float, shocks: np.ndarray, mu: float
 ) -> None:
     answer, right = answers.simulate(gamma, sigma, shocks, mu), _simulate(gamma, sigma, shocks, mu)
-    records = parts(answer, dict(zip(["price", "sales", "output"], right, strict=True)), "simulate")
+    named = dict(zip(["price", "sales", "output"], right, strict=True))
+    price, sales, output = parts(answer, named, "simulate")
     hint = "Week t uses V of week t + 1. Pass mu on everywhere, and clip sales."
-    expect(records, right, "The array of records", hint=hint)
+    expect(sales, named["sales"], "The array of sales", hint=hint)
+    hint = "Record the vehicles built, and not the hours or their position in the menu."
+    expect(output, named["output"], "The array of outputs", hint=hint)
+    slips = {"The price depends on the plan, and not on sales.": _price(named["sales"], mu)}
+    hint = "The price depends on the plan and on the argument mu, and comes before the tax."
+    expect(price, named["price"], "The array of prices", slips=slips, hint=hint)
 
 
 @question(
@@ -318,6 +329,7 @@ def check_slump(answers: Answers) -> None:
     slips = {
         "Give per cent, and not shares.": right / 100,
         "A fall is negative.": -right,
+        "Use 100 (new / old - 1), and not the change in logs.": 100 * np.log1p(right / 100),
         "The price comes first.": right[::-1],
     }
     hint = "Use my_estimate unrounded, and the first two moments."

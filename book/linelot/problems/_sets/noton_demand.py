@@ -11,16 +11,19 @@ from linelot.problems._compare import Slips, expect, parts
 from linelot.problems._questions import Answers, expect_typed, question
 
 GUIDE = """\
-The table. Least squares gives alpha 1.69, gamma 2.06 and negative costs for 41% of the cars of
-1990. Two-stage least squares gives alpha 3.69, gamma 2.07 and negative costs for 0%. Without the
-segment dummies it gives alpha 0.82, gamma 2.04 and negative costs for 90%. Give the point if these
-agree to rounding, or if the method is right and an earlier function is at fault.
+The table. Least squares gives alpha 1.69, gamma 2.06, negative costs for 41% of the cars of 1990,
+and a median margin of 93% of the price. Two-stage least squares gives 3.69, 2.07, 0% and 42%.
+Without the segment dummies it gives 0.82, 2.04, 90% and 191%. Give the point if these agree to
+rounding, or if the method is right and an earlier function is at fault.
 
 The direction of the bias. Makers charge more for cars of high unobserved quality, so least squares
 should put alpha too near zero. With the segment dummies the instruments more than double alpha, as
 expected. Without them they lower it, from 1.20 by least squares with the same regressors, which is
 a warning. It is enough to compare both with the first fit. The expected direction does not prove
-that the instruments are valid.
+that the instruments are valid, and the second fit is fragile. Its alpha is 1.41 with the squares
+and cubes of a car's own characteristics as controls, 1.75 with only the rivals' sums and their
+powers as instruments, and -2.23 without the powers. Gamma stays between 2.04 and 2.07. Students
+need not run these.
 
 The exclusion restriction. The number and characteristics of the other cars in a segment must be
 unrelated to a car's unobserved quality. They differ by segment, so without the dummies any lasting
@@ -28,16 +31,17 @@ taste for a segment is in the error, and can be correlated with them. The dummie
 not makers' entry into segments where demand is growing, nor a crowded segment's direct effect on
 sales, which a nested logit would allow. They also cost strength: with errors clustered by model,
 the first-stage F falls from 16.3 to 4.6, and the second fit's alpha has a standard error of 1.00.
+The powers are valid only if utility is linear in a car's own characteristics: the firm's sums
+include the car itself, and 43% of the cars are their firm's only one in that segment and year.
 Students need not compute these. Give the point for the restriction and one reason why the dummies
 matter.
 
 The implied costs. A logit margin is about 1 / alpha, in years of income, whatever the car's price,
-so a small alpha gives cheap cars negative costs. The median margin in 1990 is 93% of the price in
-the first fit, 42% in the second and 191% in the third. Negative costs reject demand and static
-Bertrand pricing jointly, without saying which is wrong. Positive costs do not confirm a fit, since
-any large alpha gives them. The ranking does not turn on the year: over the thirty years the
-fraction runs from 28% to 53%, from 0% to 1%, and from 85% to 96%. A remark that list prices include
-taxes, which overstates costs, is welcome.
+so a small alpha gives cheap cars negative costs. Negative costs reject demand and static Bertrand
+pricing jointly, without saying which is wrong. Positive costs do not confirm a fit, since any large
+alpha gives them. The ranking does not turn on the year: over the thirty years the fraction runs
+from 28% to 53%, from 0% to 1%, and from 85% to 96%. A remark that list prices include taxes, which
+overstates costs, is welcome.
 
 Gamma, and the advice. Gamma hardly moves, but stability is not identification. Within one country a
 brand is always domestic or always foreign, so brand dummies would absorb home. Gamma is thus the

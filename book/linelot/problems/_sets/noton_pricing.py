@@ -22,12 +22,14 @@ at the same cost. The width divides the density out. Here the two measures move 
 directions: more prices are unchanged in the later period, but its band is narrower. So the
 colleague would infer a rise in the cost for which there is no evidence.
 
-The bandwidth. Both widths fall as the bandwidth grows, and the early one halves. The histogram
-averages the density over the window, and the density climbs to the right of zero, so a wide window
-overstates it and understates the width. A narrow window has less of this smoothing bias and more
-noise: at the narrowest, the density rests on 71 changes in the early period and 253 in the late
-one. The intervals leave the bias out. Give the point for the trade-off between bias and variance,
-tied to the table.
+The bandwidth. Both widths fall as the bandwidth grows, and the early one halves. The window is
+symmetric, so a steady slope in the density would cancel. But the density is flat to the left of
+zero and climbs steeply to the right, so a wide window overstates it and understates the width. A
+narrow window has less of this smoothing bias and more noise: at a bandwidth of 0.01, the density
+rests on 71 changes in the early period and 253 in the late one. Nor does the early width settle: at
+0.005 it is 7.3%, and the late one is 1.8%. If rounding or a menu cost makes tiny rises scarce, it
+is the narrow window that errs, and overstates the width. The intervals leave out both biases. Give
+the point for either account, tied to the table or the histograms.
 
 The verdict. At a given curvature the cost is nearly proportional to the width, since u is small.
 The early band is the wider at every bandwidth, but the ratio of the widths is 2.2, 2.0 and 1.4.

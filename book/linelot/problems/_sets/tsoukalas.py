@@ -16,9 +16,12 @@ The estimates. The calibrated response is 0.17, from 0.04 to 0.30. The free resp
 
 The calibration. It roughly halves the interval, and moves the estimate so far that the two
 intervals do not overlap. The likelihood ratio is 88.5, against 11.07, so the data reject it: the
-precision is assumed, and not learned. The free fit has varphi at its upper bound and only 58
-usable quarters, so the chi-squared critical value is a rough guide. Saying so deserves credit, but
-is not required. The calibrated estimate is the nearer to the regression's, which does not make the
+precision is assumed, and not learned. But that test and both profile intervals assume that the free
+model is true, which is doubtful. The paper's own test rejects it, with 77.7 on 27 degrees of
+freedom, though that test rejects true models too often. The free theta of 3.9 may be a sign of
+persistent shocks, as in lesson 7. The free fit also has varphi at its upper bound and only 58
+usable quarters, so the critical value is a rough guide. These doubts deserve credit, but are not
+required. The calibrated estimate is the nearer to the regression's, which does not make the
 calibration right.
 
 Identification. The likelihood lets the shocks to holding costs be correlated with the news, so it
