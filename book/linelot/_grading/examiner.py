@@ -133,12 +133,12 @@ def flag_repeats(marks: list[Mark]) -> None:
             mark.flags.insert(0, "Another submission has the same student.")
 
 
+def standing(mark: Mark) -> tuple[bool, float]:
+    """Of a student's several notebooks, one that the teacher has marked counts before a higher."""
+    counted = {"adjustment", *(each.name for each in mark.questions)}
+    return not counted.isdisjoint(mark.entries), mark.total or 0
+
+
 def best_marks(marks: list[Mark]) -> Mapping[Person, Mark]:
-    """Of a student's several notebooks, the highest that the teacher has marked, or else of all."""
-
-    def standing(mark: Mark) -> tuple[bool, float]:
-        counted = {"adjustment", *(each.name for each in mark.questions)}
-        return not counted.isdisjoint(mark.entries), mark.total or 0
-
     scored = sorted((each for each in marks if each.total is not None), key=standing)
     return {person: mark for mark in scored for person in mark.people}

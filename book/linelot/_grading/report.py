@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from linelot._grading import pages
-from linelot._grading.examiner import best_marks
+from linelot._grading.examiner import best_marks, standing
 from linelot._grading.marking import Marking
 from linelot._grading.marks import Mark
 from linelot._grading.roster import Roster
@@ -78,9 +78,9 @@ def _join_class_list(marking: Marking, marks: list[Mark], roster: Roster) -> Non
 
 
 def _write_feedback(marking: Marking, marks: list[Mark], folder: Path) -> None:
-    """A student's best notebook gets the page with the plain name."""
+    """The notebook that counts gets the page with the plain name."""
     scored = [mark for mark in marks if mark.script and mark.total is not None]
-    scored.sort(key=lambda mark: -(mark.total or 0))
+    scored = sorted(scored, key=standing)[::-1]
     contents = {
         folder / f"{name}.html": pages.feedback_page(mark, marking.problem_set, marking.key)
         for name, mark in zip(file_names(mark.name for mark in scored), scored, strict=True)

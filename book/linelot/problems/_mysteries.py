@@ -169,7 +169,7 @@ def _unpack(dealt: str) -> Any:
 def mystery_data(problem_set: str, student: object) -> Any:
     """The records that the notebook's own cell gives this student."""
     if problem_set not in _dealt:
-        raise AssertionError("Run the folded cell that makes your mystery's records, above.")
+        raise AssertionError("Run the cell that makes your mystery's records, above.")
     if _dealt[problem_set] is not None:
         return _dealt[problem_set].copy()
     return _drawn(problem_set, personal_seed(str(student)))[1].copy()

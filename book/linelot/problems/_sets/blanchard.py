@@ -31,7 +31,8 @@ The verdict on c. The estimate halves, but both profile intervals hold 1, and bo
 At c = 1 the two unrounded ratios sum to 1.7, which is below 3.84, so equality is not rejected at
 5%. But the intervals are too wide to show that there was no change. The later exclusion of 0 is
 fragile: on 2010 to 2018 the ratio is 3.8, at the critical value. Do not give the point for reading
-the fall in the estimate as a fall in the cost.
+the fall in the estimate as a fall in the cost. Either answer on prediction will do, if it allows
+for the intervals' width.
 
 The target. The mean stock is 2.5 months of sales in both periods, far below either estimate of a.
 The estimate comes from movements about the trend, so it is a marginal target, and need not equal

@@ -12,9 +12,9 @@ GUIDE = """\
 The table. The moments are the standard deviations of price, sales and output, in per cent, and the
 autocorrelation of sales. The industry has 0.61, 6.62, 6.07 and 0.18. With gamma at 20, sigma is
 307, and the plant has 0.11, 6.62, 0.00 and -0.17. With gamma at 21.4, sigma is 273, and the plant
-has 0.08, 6.64, 4.29 and -0.09. Allow a few vehicles either way for another method of
-interpolation. The estimates carry simulation error: with draws from seeds 1 to 5, the first runs
-from 272 to 286.
+has 0.08, 6.64, 4.29 and -0.09. Allow a few vehicles either way for another method of interpolation.
+The estimates carry simulation error, and the notebook's draws give a high one: with seeds 1 to 5,
+the estimate at a gamma of 20 runs from 272 to 286.
 
 The test. Sales' standard deviation was fitted, so only the other three moments test the model. Both
 plants' prices are smoother than the industry's. In the groups of five the price's standard
