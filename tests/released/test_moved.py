@@ -29,7 +29,7 @@ def test_a_moved_package_keeps_its_files():
 
 
 def test_an_old_path_is_loaded_when_it_is_first_used_even_as_an_attribute():
-    code = "import sys, lib; print('linelot' in sys.modules, lib.problems.mark.__module__)"
+    code = "import sys, lib; print('linelot' in sys.modules, lib.problems.__name__)"
     assert printed(code).split() == ["False", "linelot.problems"]
 
 

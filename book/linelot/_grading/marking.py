@@ -3,7 +3,8 @@
 import argparse
 import contextlib
 import sys
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -103,7 +104,7 @@ class Marking:
                     for script in self.scripts
                     if script.plan and not script.outcome
                 }
-                for count, future in enumerate(as_completed(running), start=1):
+                for count, future in enumerate(_as_completed(running), start=1):
                     script = running[future]
                     try:
                         script.outcome = future.result()
@@ -116,6 +117,14 @@ class Marking:
             finally:
                 self._runner.stop.set()
                 pool.shutdown(cancel_futures=True)
+
+
+def _as_completed(futures: Iterable[Future]) -> Iterator[Future]:
+    """In short waits, since a thread that waits without limit may not hear Ctrl-C."""
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED)
+        yield from done
 
 
 def _check_writable(folder: Path) -> None:
