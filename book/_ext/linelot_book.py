@@ -1,7 +1,6 @@
 """The Sphinx glue: folded solutions, numbering, and data credits."""
 
 import re
-from html import escape
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -49,15 +48,22 @@ def _drop_thebe(_: Sphinx, page: str, template: str, context: dict, doctree: obj
 
 
 class _Sources(SphinxDirective):
-    """``{sources}``: each data file with its publisher and terms, from the registry."""
+    """``{sources}``: each data file with its publisher, terms and citation, from the registry."""
 
     def run(self) -> list[nodes.Node]:
-        items = [
-            f"<li><code>{escape(source.name)}</code><br>{escape(source.publisher)}. "
-            f"Terms: {escape(source.terms)}.</li>"
-            for source in SOURCES.values()
-        ]
-        return [_raw(f"<ul>{''.join(items)}</ul>")]
+        items = nodes.bullet_list()
+        for source in SOURCES.values():
+            entry = nodes.paragraph()
+            entry += [
+                nodes.literal(text=source.name),
+                _raw("<br>"),
+                nodes.reference(text=source.publisher, refuri=source.publisher_url),
+                nodes.Text(f". Terms: {source.terms}."),
+                _raw("<br>"),
+                nodes.Text(f"Cite: {source.citation}."),
+            ]
+            items += nodes.list_item("", entry)
+        return [items]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

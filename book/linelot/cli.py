@@ -33,6 +33,11 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     fetch = commands.add_parser("fetch", help="download and verify the data")
+    fetch.add_argument(
+        "--check-addresses",
+        action="store_true",
+        help="keep nothing, but download every file from each of its addresses, and report",
+    )
     fetch.set_defaults(run=_fetch)
 
     replicate = commands.add_parser(
@@ -132,20 +137,10 @@ def _add_grade(commands: argparse._SubParsersAction) -> None:
     grade.set_defaults(run=lambda arguments: _grading().grade(arguments))
 
 
-def _fetch(_: argparse.Namespace) -> int:
-    from lib.data._download import UnreachableError, fetch_all
+def _fetch(arguments: argparse.Namespace) -> int:
+    from linelot import _fetching
 
-    verified, total, unreachable = 0, 0, False
-    for source, outcome in fetch_all(retry=True):
-        total += 1
-        if isinstance(outcome, Path):
-            verified += 1
-            print(f"{outcome}\n    {source.publisher}. Terms: {source.terms}.")
-        elif not unreachable:  # which is said once, not for every file that is left
-            print(f"linelot: {outcome}", file=sys.stderr)
-            unreachable = isinstance(outcome, UnreachableError)
-    print(f"{verified} of {total} files verified.")
-    return 0 if verified == total else 1
+    return _fetching.check_addresses() if arguments.check_addresses else _fetching.fill_cache()
 
 
 def _replicate(arguments: argparse.Namespace) -> int:

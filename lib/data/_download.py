@@ -1,20 +1,21 @@
 """Find a data file in the user's folder or cache, downloading it once if need be.
 
-In order: the list of files; `fetch`; the memory of failed downloads; and the download itself,
-which decides from the kind of failure whether to try again.
+In order: the list of files and their addresses; `fetch`; the memory of failed downloads; and the
+download itself, which decides from the kind of failure whether to try again.
 """
 
 import contextlib
 import math
 import os
 import random
+import re
 import sys
 import time
 import tomllib
+import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
-from itertools import count
 from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
@@ -23,7 +24,9 @@ _TIMEOUT = 5  # seconds of silence from the server
 _BACKOFF = 1.0  # seconds before the second attempt; each later wait is twice as long
 _PATIENCE = 30  # seconds that one file may spend waiting at the server's request
 _PAUSE = 600  # seconds for which a failure is remembered
-_REMEDY = "Run `linelot fetch` to try again."
+_GITHUB = "https://raw.githubusercontent.com/"
+_JSDELIVR = "https://cdn.jsdelivr.net/gh/{owner}/{repository}@{commit}/{path}"
+_SOFTWARE_HERITAGE = "https://archive.softwareheritage.org/api/1/content/sha256:{sha256}/raw/"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Source:
         publisher: whose data they are.
         terms: the licence, as far as that copy states one.
         twin_sha256: of a copy with the same cells, which will do as well as the download.
+        publisher_url: where the publisher offers the data, usually in a later vintage than ours.
+        citation: how to credit them.
     """
 
     name: str
@@ -45,6 +50,43 @@ class Source:
     publisher: str
     terms: str
     twin_sha256: str = ""
+    publisher_url: str = ""
+    citation: str = ""
+
+    def addresses(self) -> list[str]:
+        """Where to ask for the file, in order. Each must serve the same checksum.
+
+        First comes the folder on the web that ``LINELOT_MIRROR`` names, if it is set, and then
+        ``url``. A file on GitHub may also be kept by jsDelivr, and by Software Heritage.
+
+        Raises:
+            ValueError: if ``LINELOT_MIRROR`` is not a web address.
+        """
+        addresses = [*_at_own_mirror(self.name), self.url]
+        if self.url.startswith(_GITHUB):
+            owner, repository, commit, path = self.url.removeprefix(_GITHUB).split("/", 3)
+            addresses += [
+                _JSDELIVR.format(owner=owner, repository=repository, commit=commit, path=path),
+                _SOFTWARE_HERITAGE.format(sha256=self.sha256),
+            ]
+        return addresses
+
+
+def _at_own_mirror(name: str) -> list[str]:
+    if not (mirror := os.environ.get("LINELOT_MIRROR", "").strip()):
+        return []
+    folder = urlsplit(mirror)
+    if folder.scheme not in ("http", "https") or not folder.hostname:
+        raise ValueError(
+            f"LINELOT_MIRROR must be an address that begins with https:// or http://, not "
+            f"{mirror!r}. For a folder on this computer, set LINELOT_DATA."
+        )
+    return [folder._replace(path=f"{folder.path.rstrip('/')}/{name}").geturl()]
+
+
+def server_of(url: str) -> str:
+    """The host and any port, without a password that the address may hold."""
+    return urlsplit(url).netloc.rpartition("@")[2]
 
 
 _listed = tomllib.loads(files(__package__).joinpath("sources.toml").read_text(encoding="utf-8"))
@@ -57,7 +99,7 @@ class DataUnavailableError(OSError):
 
 
 class UnreachableError(DataUnavailableError):
-    """The server is down or is turning us away, so its other files are not worth asking for."""
+    """Every server is down or is turning us away, so the other files are not worth asking for."""
 
 
 def cache_folder() -> Path:
@@ -72,7 +114,8 @@ def fetch(name: str, *, retry: bool = False, progress: bool = True) -> Path:
 
     If ``LINELOT_DATA`` names a folder the file must be there, and the network is never used.
     Otherwise it comes from the cache (``~/.cache/linelot`` on Linux, or ``LINELOT_CACHE``), and is
-    downloaded if it is missing or damaged. A download that is cut short or altered is discarded.
+    downloaded if it is missing or damaged, from the first of `Source.addresses` that has it. A
+    download that is cut short or altered is discarded.
 
     Args:
         name: of the file, as a key of `SOURCES`.
@@ -86,7 +129,7 @@ def fetch(name: str, *, retry: bool = False, progress: bool = True) -> Path:
 
     Raises:
         DataUnavailableError: if no sound copy can be had.
-        ValueError: if no file has that name.
+        ValueError: if no file has that name, or ``LINELOT_MIRROR`` is not a web address.
     """
     if name not in SOURCES:
         raise ValueError(f"There is no data file {name!r}. The files are: {', '.join(SOURCES)}.")
@@ -95,11 +138,9 @@ def fetch(name: str, *, retry: bool = False, progress: bool = True) -> Path:
         return _from_folder(source, Path(folder).expanduser())
     path = cache_folder() / name
     if not _intact(source, path):
-        log = _FailureLog(source, path.parent)
         if retry:
-            log.forget()
-        _refuse_if_paused(source, log)
-        _download(source, path, log, progress)
+            _forget_failures(source)
+        _download_from_any(source, path.parent, progress)
     return path
 
 
@@ -107,7 +148,7 @@ def fetch_all(*, retry: bool) -> Iterator[tuple[Source, Path | DataUnavailableEr
     """Each file's path, or why it cannot be had. `retry` first forgets earlier failures."""
     if retry and not os.environ.get("LINELOT_DATA"):
         for source in SOURCES.values():
-            _FailureLog(source, cache_folder()).forget()
+            _forget_failures(source)
     for name, source in SOURCES.items():
         try:
             yield source, fetch(name)
@@ -142,16 +183,17 @@ def _from_folder(source: Source, folder: Path) -> Path:
 
 
 class _FailureLog:
-    """What is remembered of failed downloads of one file, and from its server.
+    """What is remembered of failed downloads of one file from one address, and of that server.
 
     It keeps many notebooks from each waiting on the same dead server. The memory is empty files
     in the cache, which every process sees. A file's time is when the failure happened or, for a
     server's own request to stay away, when that request ends.
     """
 
-    def __init__(self, source: Source, folder: Path) -> None:
-        self._folder, self._host = folder, urlsplit(source.url).hostname
-        self._failed = folder / f"{source.name}.failed"
+    def __init__(self, source: Source, url: str, folder: Path) -> None:
+        self._folder, self._host = folder, re.sub(r"[^\w.-]", "_", server_of(url))
+        prefix = "" if url == source.url else f"{self._host}."
+        self._failed = folder / f"{prefix}{source.name}.failed"
         self._unanswered = folder / f"{self._host}.{source.name}.unanswered"
         self._down = folder / f"{self._host}.down"
         self._throttled = folder / f"{self._host}.throttled"
@@ -207,23 +249,9 @@ def _mark(path: Path, seconds_ahead: float = 0.0) -> None:
         os.utime(path, (time.time() + seconds_ahead,) * 2)
 
 
-def _refuse_if_paused(source: Source, log: _FailureLog) -> None:
-    if seconds := log.seconds_throttled():
-        raise _throttled(source, seconds)
-    if log.server_down():
-        raise UnreachableError(
-            f"{source.name} was not asked for: the server has just failed us. {_REMEDY}"
-        )
-    if log.file_failed():
-        raise DataUnavailableError(f"{source.name} could not be downloaded just now. {_REMEDY}")
-
-
-def _throttled(source: Source, seconds: float) -> UnreachableError:
-    return UnreachableError(
-        f"{source.name} could not be downloaded: the server asked us to wait. "
-        f"Run `linelot fetch` in {math.ceil(seconds / 60)} min, or set LINELOT_DATA to a copy "
-        "of the data."
-    )
+def _forget_failures(source: Source) -> None:
+    for url in source.addresses():
+        _FailureLog(source, url, cache_folder()).forget()
 
 
 @dataclass(frozen=True)
@@ -234,6 +262,9 @@ class _Failure:
     attempts: int
     blames: Literal["file", "perhaps the server", "server"] = "file"
     retry_after: float | None = None
+
+
+_DAMAGED = _Failure("it arrived cut short or altered, and was discarded", 2)
 
 
 def _diagnose(error: OSError | ValueError) -> _Failure:
@@ -252,7 +283,7 @@ def _diagnose(error: OSError | ValueError) -> _Failure:
             "the server did not answer", 2, "server" if never_connected else "perhaps the server"
         )
     if isinstance(error, ValueError | requests.RequestException):
-        return _Failure("it arrived cut short or altered, and was discarded", 2)
+        return _DAMAGED
     return _Failure(f"the cache cannot be written ({error.strerror}); set LINELOT_CACHE", 1)
 
 
@@ -267,49 +298,105 @@ def _retry_after(headers: Mapping[str, str]) -> float | None:
         return None
 
 
-def _download(source: Source, path: Path, log: _FailureLog, progress: bool) -> None:
-    patience = float(_PATIENCE)
-    for attempt in count(1):
-        try:
-            _transfer(source, path, progress)
-        except (OSError, ValueError) as error:
-            failure = _diagnose(error)
-            if failure.retry_after:
-                log.note_throttled(failure.retry_after)  # other processes keep away too
-                patience -= failure.retry_after
-            if attempt >= failure.attempts or patience < 0:
-                raise _give_up(source, failure, log) from error
-            # The random part keeps a class that failed together from returning together.
-            backoff = _BACKOFF * 2 ** (attempt - 1) * random.uniform(0.5, 1)
-            wait = (failure.retry_after or 0) + backoff
-            if progress:
-                notice = f"{source.name}: {failure.reason}. Trying again in {wait:.0f} s."
+@dataclass(frozen=True)
+class Refusal:
+    """Why an address did not give the file, and the seconds for which it asked us to stay away."""
+
+    reason: str
+    server_down: bool = False
+    wait: float = 0.0
+
+
+def _download_from_any(source: Source, folder: Path, progress: bool) -> None:
+    refusals = {}
+    for url in source.addresses():
+        refusal = download_from(url, source, folder, progress=progress)
+        if refusal is None:
+            if progress and refusals:
+                notice = f"{source.name} came from {server_of(url)}. {_reasons(refusals)}."
                 print(notice, file=sys.stderr)
-            time.sleep(wait)
-        else:
-            log.forget()
             return
+        refusals[url] = refusal
+    remedy = "Run `linelot fetch` to try again."
+    if seconds := min(each.wait for each in refusals.values()):
+        remedy = (
+            f"Run `linelot fetch` in {math.ceil(seconds / 60)} min, or set LINELOT_DATA to a copy "
+            "of the data."
+        )
+    all_down = all(each.server_down for each in refusals.values())
+    kind = UnreachableError if all_down else DataUnavailableError
+    raise kind(f"{source.name} could not be downloaded. {_reasons(refusals)}. {remedy}")
 
 
-def _give_up(source: Source, failure: _Failure, log: _FailureLog) -> DataUnavailableError:
+def _reasons(refusals: Mapping[str, Refusal]) -> str:
+    """Each reason once, after the servers that gave it."""
+    servers: dict[str, list[str]] = {}
+    for url, refusal in refusals.items():
+        servers.setdefault(refusal.reason, []).append(server_of(url))
+    return ". ".join(f"At {', '.join(names)}: {reason}" for reason, names in servers.items())
+
+
+def download_from(url: str, source: Source, folder: Path, *, progress: bool) -> Refusal | None:
+    """Put the file in `folder` from this one address, or say why it cannot be had there."""
+    log = _FailureLog(source, url, folder)
+    if refusal := _remembered_refusal(log):
+        return refusal
+    attempt, patience = 1, float(_PATIENCE)
+    while failure := _transfer(url, source, folder, progress):
+        if failure.retry_after:
+            log.note_throttled(failure.retry_after)  # other processes keep away too
+            patience -= failure.retry_after
+        if attempt >= failure.attempts or patience < 0:
+            return _give_up(failure, log)
+        # The random part keeps a class that failed together from returning together.
+        backoff = _BACKOFF * 2 ** (attempt - 1) * random.uniform(0.5, 1)
+        wait = (failure.retry_after or 0) + backoff
+        if progress:
+            notice = f"{source.name}: {failure.reason}. Trying again in {wait:.0f} s."
+            print(notice, file=sys.stderr)
+        time.sleep(wait)
+        attempt += 1
+    log.forget()
+    return None
+
+
+def _remembered_refusal(log: _FailureLog) -> Refusal | None:
+    if seconds := log.seconds_throttled():
+        return _throttled(seconds)
+    if log.server_down():
+        return Refusal("the server has just failed us, and was not asked", server_down=True)
+    return Refusal("this file failed just now") if log.file_failed() else None
+
+
+def _throttled(seconds: float) -> Refusal:
+    return Refusal("the server asked us to wait", server_down=True, wait=seconds)
+
+
+def _give_up(failure: _Failure, log: _FailureLog) -> Refusal:
     if failure.retry_after:
-        return _throttled(source, failure.retry_after)
+        return _throttled(failure.retry_after)
     log.note_failure()
     if failure.blames == "server":
         log.note_down()
     elif failure.blames == "perhaps the server":
         log.note_unanswered()
-    kind = UnreachableError if log.server_down() else DataUnavailableError
-    return kind(f"{source.name} could not be downloaded: {failure.reason}. {_REMEDY}")
+    return Refusal(failure.reason, log.server_down())
 
 
-def _transfer(source: Source, path: Path, progress: bool) -> None:
-    """pooch writes to a draft, and moves it into place only if the checksum is right."""
+def _transfer(url: str, source: Source, folder: Path, progress: bool) -> _Failure | None:
+    """Write a draft, and move it into place only if its checksum is right."""
     import pooch
 
-    def downloader(url: str, draft: str, owner: object) -> None:
-        Path(draft).unlink()  # it is private; made anew, it has the user's usual permissions
-        pooch.HTTPDownloader(progressbar=progress, timeout=_TIMEOUT)(url, draft, owner)
-
-    pooch.get_logger().setLevel("WARNING")
-    pooch.retrieve(source.url, source.sha256, path.name, path.parent, downloader=downloader)
+    draft = folder / f"{source.name}.{uuid.uuid4().hex}.part"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        pooch.HTTPDownloader(progressbar=progress, timeout=_TIMEOUT)(url, str(draft), None)
+        if not _intact(source, draft):
+            return _DAMAGED
+        draft.replace(folder / source.name)
+    except (OSError, ValueError) as error:
+        return _diagnose(error)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+    return None

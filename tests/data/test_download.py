@@ -9,6 +9,7 @@ import time
 from dataclasses import replace
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -17,12 +18,14 @@ from lib.data import DataUnavailableError, Source, _download, fetch
 from linelot import cli
 
 CONTENT = bytes(range(256)) * 400
+CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
 NAMES = ["a.bin", "b.bin", "c.bin"]
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
+        self.server.paths.append(self.path)
         self.server.times.append(time.time())
         mode = self.server.script.pop(0) if self.server.script else self.server.mode
         if isinstance(mode, tuple):
@@ -49,29 +52,50 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def server(monkeypatch, tmp_path):
-    """Replaces the whole registry with three local files, before the network is allowed.
+def serve():
+    """Starts a server, which answers as its `script` says, and then as its `mode` does."""
+    started = []
 
-    It answers as its `script` says, and then as its `mode` does.
-    """
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.mode, server.script, server.requests, server.times = "good", [], 0, []
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    address, checksum = (
-        f"http://127.0.0.1:{server.server_port}",
-        hashlib.sha256(CONTENT).hexdigest(),
-    )
-    sources = {n: Source(n, f"{address}/{n}", checksum, "Test", "free") for n in NAMES}
+    def start():
+        server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        server.mode, server.requests, server.host = "good", 0, f"127.0.0.1:{server.server_port}"
+        server.script, server.times, server.paths = [], [], []
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        started.append(server)
+        return server
+
+    yield start
+    for server in started:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture
+def server(serve, monkeypatch, tmp_path):
+    """Replaces the whole registry with three local files, before the network is allowed."""
+    server = serve()
+    sources = {n: Source(n, f"http://{server.host}/{n}", CHECKSUM, "Test", "free") for n in NAMES}
     monkeypatch.setattr(_download, "SOURCES", sources)
     monkeypatch.setattr(data, "SOURCES", sources)
     monkeypatch.setattr(_download, "_TIMEOUT", 0.2)
     monkeypatch.setattr(_download, "_BACKOFF", 0.02)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setenv("LINELOT_CACHE", str(tmp_path))
+    monkeypatch.delenv("LINELOT_MIRROR", raising=False)
     monkeypatch.delenv("LINELOT_DATA")
-    yield server
-    server.shutdown()
-    server.server_close()
+    return server
+
+
+@pytest.fixture
+def hosts(server, serve, monkeypatch):
+    """Stand-ins for GitHub, jsDelivr and Software Heritage, at the paths of the real ones."""
+    servers = [server, serve(), serve()]
+    for name, each in zip(["_GITHUB", "_JSDELIVR", "_SOFTWARE_HERITAGE"], servers, strict=True):
+        path = urlsplit(getattr(_download, name)).path
+        monkeypatch.setattr(_download, name, f"http://{each.host}{path}")
+    for name, source in data.SOURCES.items():
+        data.SOURCES[name] = replace(source, url=f"http://{server.host}/who/what/c0ffee/in/{name}")
+    return servers
 
 
 def test_a_file_is_downloaded_once_with_a_progress_bar(server, capsys):
@@ -216,7 +240,7 @@ def test_a_dead_network_is_waited_for_once_whatever_the_number_of_files(server, 
     server.shutdown()
     server.server_close()
     attempts, transfer = [], _download._transfer
-    monkeypatch.setattr(_download, "_transfer", lambda *a: (attempts.append(a), transfer(*a)))
+    monkeypatch.setattr(_download, "_transfer", lambda *a: attempts.append(a) or transfer(*a))
     for name in NAMES:
         with pytest.raises(DataUnavailableError, match="linelot fetch"):
             fetch(name)
@@ -252,3 +276,74 @@ def test_a_file_that_may_not_be_read_is_explained(server, tmp_path, monkeypatch,
             fetch("a.bin")
     finally:
         os.seteuid(user)
+
+
+def test_every_file_has_three_addresses_a_publishers_page_and_a_citation(monkeypatch):
+    monkeypatch.delenv("LINELOT_MIRROR", raising=False)
+    for source in data.SOURCES.values():
+        assert len({urlsplit(url).hostname for url in source.addresses()}) == 3
+        assert source.publisher_url.startswith("https://") and source.citation
+
+
+def test_no_fallback_is_asked_while_the_first_address_works(hosts):
+    assert cli.main(["fetch"]) == 0
+    assert [each.requests for each in hosts] == [3, 0, 0]
+
+
+@pytest.mark.parametrize("trouble", ["missing", "altered", "silent", (429, "900"), (500, None)])
+def test_each_fallback_stands_in_for_those_before_it(hosts, trouble, capsys):
+    github, mirror, archive = hosts
+    github.mode = trouble
+    assert fetch("a.bin").read_bytes() == CONTENT
+    assert mirror.paths == ["/gh/who/what@c0ffee/in/a.bin"] and archive.paths == []
+    assert f"a.bin came from {mirror.host}. At {github.host}: " in capsys.readouterr().err
+    mirror.mode = trouble
+    assert fetch("b.bin").read_bytes() == CONTENT
+    assert archive.paths == [f"/api/1/content/sha256:{CHECKSUM}/raw/"]
+
+
+def test_if_all_fail_each_is_named_and_none_is_asked_again(hosts, tmp_path):
+    hosts[0].mode, hosts[1].mode, hosts[2].mode = "missing", "missing", "altered"
+    reasons = f"At {hosts[0].host}, {hosts[1].host}: the server answered 404. At {hosts[2].host}: "
+    with pytest.raises(DataUnavailableError, match=f"{reasons}.*altered"):
+        fetch("a.bin")
+    with pytest.raises(DataUnavailableError, match="just now"):
+        fetch("a.bin")
+    assert [each.requests for each in hosts] == [1, 1, 2]
+    assert [path.name for path in tmp_path.iterdir() if path.stat().st_size] == []
+    hosts[2].mode = "good"
+    assert fetch("a.bin", retry=True).read_bytes() == CONTENT
+
+
+def test_a_teachers_mirror_comes_first_and_need_not_be_whole(server, serve, monkeypatch, capsys):
+    own = serve()
+    own.script = ["good", "missing"]
+    monkeypatch.setenv("LINELOT_MIRROR", f"http://class:secret@{own.host}/course/?key=7")
+    assert cli.main(["fetch"]) == 0
+    assert own.paths == [f"/course/{name}?key=7" for name in NAMES] and server.paths == ["/b.bin"]
+    assert "secret" not in "".join(capsys.readouterr())
+
+
+def test_a_mirror_may_serve_a_files_twin(server):
+    data.SOURCES["a.bin"] = replace(data.SOURCES["a.bin"], sha256="0" * 64, twin_sha256=CHECKSUM)
+    assert fetch("a.bin").read_bytes() == CONTENT
+
+
+def test_a_mirror_that_is_a_folder_is_refused(server, monkeypatch, capsys):
+    monkeypatch.setenv("LINELOT_MIRROR", "/srv/class-data")
+    assert cli.main(["fetch"]) == 1 and server.requests == 0
+    assert "set LINELOT_DATA" in capsys.readouterr().err
+
+
+def test_the_check_of_addresses_fails_before_the_last_copy_is_lost(hosts, tmp_path, capsys):
+    hosts[2].mode = "missing"
+    assert cli.main(["fetch", "--check-addresses"]) == 0
+    hosts[0].script = ["good", "missing"]
+    assert cli.main(["fetch", "--check-addresses"]) == 1
+    assert capsys.readouterr().out.endswith("fewer than two working addresses: b.bin.\n")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_check_of_addresses_obeys_a_data_folder(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("LINELOT_DATA", str(tmp_path))
+    assert cli.main(["fetch", "--check-addresses"]) == 1 and server.requests == 0
