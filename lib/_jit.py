@@ -5,9 +5,11 @@ numba's cache does not notice a change to a jitted function in another file.
 """
 
 import gc
+import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
@@ -29,10 +31,20 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
         except RuntimeError:  # no folder can be written, so each process compiles for itself
             compiled = numba.njit(**options)(function)
         if is_jitted(compiled):  # which it is not under NUMBA_DISABLE_JIT
-            vars(compiled)["compile"] = _collector_paused()(compiled.compile)
+            vars(compiled)["compile"] = partial(_load_or_compile, compiled, compiled.compile)
         return compiled
 
     return decorate
+
+
+def _load_or_compile(compiled: Any, numbas_compile: Callable[[Any], Any], signature: Any) -> Any:
+    """A power cut or a full disk can leave half a file in the cache, which numba never replaces."""
+    with _collector_paused():
+        try:
+            return numbas_compile(signature)
+        except (EOFError, pickle.UnpicklingError):
+            compiled._cache.flush()  # numba's `recompile` would discard code that is still running
+            return numbas_compile(signature)
 
 
 @contextmanager

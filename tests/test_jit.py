@@ -1,6 +1,7 @@
 """Kernels give what plain Python gives, and numba's cache of them cannot go stale."""
 
 import ast
+import runpy
 
 import numpy as np
 import pytest
@@ -35,6 +36,26 @@ def twice(values):
     np.testing.assert_array_equal(twice(values), twice.py_func(values))
     with pytest.raises(ValueError, match="negative"):
         twice(-values)
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_half_written_cache_is_compiled_again_and_mended(ending, tmp_path, monkeypatch):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    source = tmp_path / "one_kernel.py"
+    source.write_text("from lib._jit import kernel\n@kernel()\ndef double(x):\n    return 2 * x\n")
+
+    def comes_from_the_cache():
+        double = runpy.run_path(str(source), run_name=__name__)["double"]
+        assert double(4) == 8
+        return bool(double.stats.cache_hits)
+
+    assert not comes_from_the_cache()
+    (path,) = tmp_path.rglob(f"*.{ending}")
+    whole = path.read_bytes()
+    for damaged in (b"", whole[: len(whole) // 2], bytes(len(whole))):
+        path.write_bytes(damaged)
+        assert not comes_from_the_cache()
+        assert comes_from_the_cache()
 
 
 def test_threads_cover_every_item_once_and_report_a_failure():
