@@ -14,7 +14,7 @@ override LINELOT_DATA := $(shell cd "$(LINELOT_DATA)" 2>/dev/null && pwd || echo
 export LINELOT_DATA
 endif
 
-.PHONY: install book test test-long lint chapter slides pdf browser floors bench lab scorecard estimates pins clean
+.PHONY: install book test test-long lint chapter slides pdf browser floors links bench lab scorecard estimates pins clean
 
 BUILT := _build/html/.complete
 PAGES := _config.yml _toc.yml $(wildcard book/*.* book/manual/*.* book/manual/reference/* book/_ext/*.py book/_static/*)
@@ -64,6 +64,10 @@ floors: install
 		hatchling hypothesis openpyxl playwright pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR="$(CURDIR)/$(FLOORS)/kernels" $(FLOORS)/bin/python $(PYTEST) \
 		-W error::FutureWarning -m "not (browser or pinned or slow or wheels)"
+
+# Needs the network. It runs no notebook.
+links: install
+	_LINELOT_PAGES=none $(BIN)/jupyter-book build . --builder linkcheck --path-output _build/links
 
 bench: install
 	for benchmark in tests/benchmarks/bench_*.py; do \

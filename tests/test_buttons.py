@@ -1,4 +1,4 @@
-"""Where the Binder and Colab buttons of a built page go."""
+"""Where the buttons of a built page go."""
 
 import re
 import subprocess
@@ -21,9 +21,9 @@ def test_every_button_opens_a_notebook(tmp_path, monkeypatch):
     command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "--quiet"]
     subprocess.run([*command, "--path-output", tmp_path], check=True)
 
-    def buttons(page):
+    def buttons(page, pattern=SERVICES):
         html = (tmp_path / "_build" / "html" / f"{page}.html").read_text(encoding="utf-8")
-        return re.findall(SERVICES, html)
+        return re.findall(pattern, html)
 
     def opening(notebook):
         return [
@@ -34,3 +34,5 @@ def test_every_button_opens_a_notebook(tmp_path, monkeypatch):
 
     assert buttons("book/index") == opening("notebooks/overview/run_the_line")
     assert buttons("notebooks/noton/02_blp") == opening("notebooks/noton/02_blp")
+    (report,) = buttons("book/glossary", r'href="([^"]+/issues/new[^"]+)"')
+    assert report.startswith("https://github.com/owner/book/") and "book/glossary" in report

@@ -1,9 +1,7 @@
 """``make pdf``: the built pages as one document, printed by Chromium."""
 
 import io
-import os
 import posixpath
-import shutil
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -17,6 +15,7 @@ from playwright.sync_api import sync_playwright
 from pypdf import PdfReader, PdfWriter
 
 from . import BUILT, HERE, ROOT, TEMPLATES, built_page
+from .chrome import find_chrome
 
 _ONLY_ON_A_SCREEN = "script, .headerlink, .cell details.hide, .toctree-wrapper"
 _NOT_PRINTED = "book/manual/reference/"
@@ -122,9 +121,7 @@ def write_pdf(target: Path, names: dict[str, str], tab: Tab) -> int:
 
 
 def main() -> None:
-    browser = shutil.which(os.environ.get("LINELOT_CHROMIUM") or "chromium")
-    if not browser:
-        raise ValueError("Install Chromium, or name a Chrome in LINELOT_CHROMIUM.")
+    browser = find_chrome()
     target = ROOT / "_build" / "line-and-lot.pdf"
     with sync_playwright() as playwright:
         offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]

@@ -109,6 +109,8 @@ def _copy_assets(folder: Path) -> None:
         HERE / "slides.css",
     ):
         shutil.copyfile(path, folder / path.name)
+    for name, source in {"reveal.js": reveal, "MathJax": BUILT / "_static" / "mathjax"}.items():
+        shutil.copyfile(source / "LICENSE", folder / f"LICENSE-{name}.txt")
 
 
 def write_decks(folder: Path, outlines: list[Path]) -> None:

@@ -1,6 +1,5 @@
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import sync_playwright
 
+from book._formats.chrome import find_chrome
 from tests.conftest import ROOT
 
 HTML = ROOT / "_build" / "html"
@@ -25,9 +25,7 @@ def tab():
 
     Requests beyond the loopback address are blocked and, like errors, recorded in `problems`.
     """
-    path = shutil.which(os.environ.get("LINELOT_CHROMIUM") or "chromium")
-    if not path:
-        pytest.fail("Install Chromium, or name a Chrome in LINELOT_CHROMIUM.")
+    path = find_chrome()
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=path, args=[LOOPBACK_ONLY]).new_page()
 

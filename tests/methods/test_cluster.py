@@ -1,7 +1,6 @@
 """A Dask cluster on this machine gives the serial results, or says why it cannot."""
 
 import os
-import signal
 import time
 from contextlib import contextmanager
 from functools import partial
@@ -31,7 +30,7 @@ def slow_draw(stream, marker):
     """The first worker to reach draw 5 dies there."""
     if stream.spawn_key == (5,) and not marker.exists():
         marker.touch()
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(1)
     time.sleep(0.05)
     return int(stream.generate_state(1)[0])
 

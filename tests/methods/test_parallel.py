@@ -51,6 +51,7 @@ def test_starts_and_bootstraps_use_the_workers_and_give_the_serial_results(monke
 @pytest.mark.parametrize("jobs", ["1", "2"])
 @pytest.mark.slow
 @pytest.mark.long
+@pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C as a signal")
 def test_an_interrupt_stops_a_long_run_and_leaves_no_file(jobs, tmp_path):
     start = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)"
     code = f"{start}; import linelot.cli; sys.exit(linelot.cli.main())"

@@ -26,7 +26,9 @@ COLOURS = {
 WIDTH = 5.8  # inches
 _BINDER = (
     "<strong>Binder keeps nothing.</strong> It stops after ten idle minutes, and your changes go "
-    "with it. To keep them, choose File, then Download. To go on later, upload that file."
+    "with it. To keep them, choose File, then Download. To go on later, upload that file. "
+    "<strong>It has memory for only three or four lessons.</strong> Closing a tab frees none: when "
+    "you have finished with a lesson, choose File, then Close and Shut Down Notebook."
 )
 
 
