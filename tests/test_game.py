@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_are
 from scipy.stats import norm
 
-from lib import blanchard
-from linelot.game import Game, play, pool
+from lib import Basis, blanchard
+from linelot.game import ClassResults, Game, _board, play, pool
 from linelot.game._firms import FIRMS, State
 from tests.notebooks import definitions
 
@@ -132,6 +132,8 @@ def test_pooling_keeps_every_player_whatever_the_names():
         ("B, smooth, 1, 1 2 3 4 5 nan", "from 0 to 300 cars"),
         ("B, smooth, 1, 1 2 x", "should read"),
         ("hello", "should read"),
+        ("B, smooth, 1, 1 2 3", "cut short"),
+        ("B, smooth, 1, 1 2 3 4 5 6 C, smooth, 1, 1 2 3 4 5 6", "holds 2 results"),
         ("B, plant, 1, 1 2 3 4 5 6", "No schedule builds 1 cars"),
         ("B, plant, 1, 0 0 0 0 0 0", "must end the month with 0"),
     ],
@@ -157,23 +159,143 @@ def test_misuse_gets_a_sentence(call, message):
         call()
 
 
-def test_the_widget_plays_the_game_and_shows_a_name_as_text(monkeypatch):
+def class_of(*orders, seed=1):
+    return [played([cars] * 6, seed=seed).result_line(f"Builds {cars}") for cars in orders]
+
+
+def test_a_class_keeps_its_good_rows_and_names_every_bad_one():
+    rows = [*class_of(97, seed=2), "<b>hello", *class_of(98, 99), " ".join(class_of(101, 102))]
+    results = ClassResults("\n".join(rows))
+    assert sorted(results.games) == ["Builds 98", "Builds 99"]
+    assert [fault[:5] for fault in results.faults] == ["Row 1", "Row 2", "Row 5"]
+    assert "&lt;b&gt;hello" in results._repr_html_()
+    with pytest.raises(ValueError, match=r"^Row 1.*seed 2.*\nRow 2.*\nRow 5[^\n]*$"):
+        pool("\n".join(rows))
+
+
+def test_the_announced_game_settles_a_tie():
+    rows = "\n".join([*class_of(97, seed=2), *class_of(98)])
+    assert list(ClassResults(rows, expected=Game(months=6)).games) == ["Builds 98"]
+
+
+@pytest.mark.parametrize("basis", [Basis.OWN, Basis.SIMULATED])
+def test_a_class_with_no_good_row_still_draws_under_its_own_label(basis):
+    results = ClassResults("hello", basis)
+    for exhibit in (results.picture(), results.table()):
+        assert f">{basis}<" in exhibit._repr_html_()
+
+
+def test_the_plot_names_players_as_text_and_a_wild_game_does_not_flatten_it():
+    names = {96: "$\\frac$", 102: "李雷", 104: "Ada", 106: "Bo", 300: "Wild"}
+    results = ClassResults("\n".join(played([c] * 6).result_line(n) for c, n in names.items()))
+    picture = results.picture()
+    (axes,) = picture.figure.axes
+    place = 1 + list(results.scores.index).index("李雷")  # the font lacks these letters
+    assert {text.get_text() for text in axes.texts} == {*names.values(), str(place)} - {"李雷"}
+    assert axes.get_ylim()[1] < 2 * results.scores["excess"].drop("Wild").max()
+    assert f"Wild, {results.scores.loc['Wild', 'excess']:,.0f} dollars" in picture._repr_html_()
+    assert results.table().frame.loc[place, "Player"] == "李雷"
+
+
+@pytest.fixture
+def seat(monkeypatch, tmp_path):
+    """A notebook's folder, and a player who never taps twice."""
     monkeypatch.delenv("LINELOT_BUILD", raising=False)
-    game = Game(months=6)
-    board = play(game)
+    monkeypatch.setattr(_board, "_DOUBLE_TAP", 0)
+    monkeypatch.setattr(_board, "frame_html", lambda *_: ("a chart", b""))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "saved-games"
+
+
+def order(board, *entries):
     entry, button = board._controls.children
-    for _ in range(7):  # one click too many
-        entry.value = int(game.state.sales)
+    for text in entries:
+        entry.value = str(text)
         button.click()
+
+
+def after_run_all(**kind):
+    game = Game(**{"months": 6} | kind)
+    return game, play(game)
+
+
+def test_the_widget_plays_the_game_and_shows_a_name_as_text(seat):
+    game, board = after_run_all()
+    order(board, 91, 100, 106, 100, 100, 99, 99)  # one click too many
     assert game.records["inventory"].eq(200).all()
     assert "did not amplify" in board._status.value and "is over" in board._status.value
+    assert "bill: pace $1, change $4, lot $" in board._status.value
     board._name.value = "<i>Ada</i>"
     assert "&lt;i&gt;Ada&lt;/i&gt;, smooth, 1, 91 100" in board._line.value
 
 
-def test_the_plants_widget_offers_only_what_the_lot_allows(monkeypatch):
-    monkeypatch.delenv("LINELOT_BUILD", raising=False)
+@pytest.mark.parametrize("entry", ["97.5", "1000", "", "-1", "9 7", "many"])
+def test_the_widget_refuses_an_impossible_order(seat, entry):
+    game, board = after_run_all()
+    order(board, entry)
+    assert game.records.empty and "Nothing was built" in board._status.value
+
+
+def test_a_double_tap_builds_once(seat, monkeypatch):
+    monkeypatch.setattr(_board, "_DOUBLE_TAP", 600)
+    game, board = after_run_all()
+    order(board, 100, 100, 104, 104)
+    assert game.records["production"].tolist() == [100, 104]
+
+
+def test_a_game_and_its_line_survive_run_all_and_a_change_of_seed(seat):
+    order(after_run_all()[1], 95, 104)
+    other, board = after_run_all(seed=2)
+    assert other.records.empty
+    order(board, 80)
+    game, board = after_run_all()
+    assert "your saved game" in board._status.value
+    order(board, 110, 99, 101, 97)
+    board._name.value = "Ada"
+    assert "Ada, smooth, 1, 95 104 110 99 101 97" in after_run_all()[1]._line.value
+    assert Game.from_line(game.result_line("Ada")).records.equals(game.records)
+
+
+def test_starting_again_can_be_undone_and_keeps_the_earlier_line(seat):
+    game, board = after_run_all()
+    order(board, 95, 104)
+    board._again.click()
+    board._again.click()
+    assert game.records.empty and after_run_all()[0].records.empty
+    assert (seat / "earlier.txt").read_text() == "No name, smooth, 1, 95 104\n"
+    board._undo.click()
+    assert after_run_all()[0].records["production"].tolist() == [95, 104]
+
+
+def test_a_programs_own_decisions_are_not_replaced_and_saving_can_be_refused(seat):
+    order(after_run_all()[1], 95, 104)
+    own, unsaved = Game(months=6), Game(months=6)
+    own.build(90)
+    play(own)
+    order(play(unsaved, folder=None), 70)
+    assert [each.records["production"].tolist() for each in (own, unsaved)] == [[90], [70]]
+    assert after_run_all()[0].records["production"].tolist() == [95, 104]
+
+
+def test_a_damaged_save_is_named_and_kept(seat):
+    seat.mkdir()
+    (seat / "smooth-seed-1-6-months.txt").write_text("Ada, smooth, 1, 95 999")
+    game, board = after_run_all()
+    assert game.records.empty and "cannot be read" in board._status.value
+    order(board, 100)
+    assert "95 999" in (seat / "earlier.txt").read_text()
+
+
+def test_a_game_that_cannot_be_saved_goes_on_and_says_so(seat):
+    seat.touch()
+    game, board = after_run_all()
+    order(board, 100)
+    assert len(game.records) == 1 and "not being saved" in board._status.value
+
+
+def test_the_plants_widget_offers_only_what_the_lot_allows_and_is_saved(seat):
     board = play(Game("plant"))
     board._buttons[0].click()
     board._buttons[0].click()
-    assert board._buttons[0].disabled and not board._buttons[15_360].disabled
+    for each in (board, play(Game("plant"))):
+        assert each._buttons[0].disabled and not each._buttons[15_360].disabled

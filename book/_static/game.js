@@ -3,7 +3,7 @@
 (() => {
   "use strict";
 
-  const { html, drawChart } = window.linelot;
+  const { drawChart } = window.linelot;
   const DEMAND = "sales, and the lot's target";
   const whole = (x) => (Math.round(x) + 0).toLocaleString("en-US"); // + 0 turns -0 into 0
   const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -55,6 +55,11 @@
     return { cost: cost(firm, states) + handover, handover, ratio: deviation(built) / deviation(sold) };
   }
 
+  function lastBill(firm, states) {
+    const parts = Object.entries(bill(firm, states.at(-2), states.at(-1)));
+    return parts.map(([name, part]) => `${name} $${whole(part)}`).join(", ");
+  }
+
   function news(firm, states, months) {
     const { production, inventory, sales } = states.at(-1);
     const text =
@@ -62,17 +67,18 @@
       `${whole(inventory)}, which leaves ${whole(inventory - sales)}. ` +
       `Last month you built ${whole(production)}.`;
     if (states.length === 1) return text;
-    const parts = Object.entries(bill(firm, states.at(-2), states.at(-1)));
-    const itemised = parts.map(([name, part]) => `${name} $${whole(part)}`).join(", ");
-    return `${text}\nLast month's bill: ${itemised}. So far: $${whole(cost(firm, states))}.`;
+    return `${text}\nLast month's bill: ${lastBill(firm, states)}. So far: $${whole(cost(firm, states))}.`;
   }
 
-  function verdict(yours, rule) {
+  function verdict(firm, managers) {
+    const [yours, rule] = Object.values(managers).map((states) => score(firm, states));
     const gap = Math.round(yours.cost) - Math.round(rule.cost);
     const luck = gap < 0 ? " The rule is best on average, so that was luck or foresight." : "";
     return (
-      `You paid $${whole(yours.cost)}, which includes $${whole(yours.handover)} for what you left ` +
-      `to your successor. On the same sales the optimal rule paid $${whole(rule.cost)}, so you ` +
+      `Month ${managers.you.length - 1}'s bill: ${lastBill(firm, managers.you)}. Your successor pays ` +
+      `$${whole(yours.handover)} to put right what you left, and that is charged to you.\n` +
+      `You paid $${whole(yours.cost)} in all. ` +
+      `On the same sales the optimal rule paid $${whole(rule.cost)}, so you ` +
       `paid $${whole(Math.abs(gap))} ${luck ? "less" : "more"}.${luck}\n` +
       `You ${yours.ratio > 1 + 1e-9 ? "amplified" : "did not amplify"} demand: your production ` +
       `varied ${yours.ratio.toFixed(2)} times as much as sales, and the rule's ${rule.ratio.toFixed(2)}.`
@@ -97,78 +103,17 @@
     return drawChart({ xlabel: "Month", names, panels }, both, "Run the line", width);
   }
 
-  function control(tag, properties, ...children) {
-    return Object.assign(html(tag, "", ...children), properties);
+  // What the board shows of a game: its words, and a function that draws it at a given width.
+  function tell(firm, seed, decisions) {
+    const sales = firm.sales[seed];
+    const months = sales.length - 1;
+    const you = [{ production: firm.normal, inventory: firm.target * firm.normal, sales: sales[0] }];
+    for (const cars of decisions) you.push(after(you.at(-1), cars, sales[you.length]));
+    const over = decisions.length === months;
+    const managers = over ? { you, "the rule": byTheRule(firm, you[0], sales.slice(1)) } : { you };
+    const text = over ? verdict(firm, managers) : news(firm, you, months);
+    return { over, text, draw: (width) => chart(firm, managers, months, width) };
   }
 
-  function start(board, firm) {
-    const view = board.querySelector(".ll-view");
-    const status = control("p", { className: "ll-news", role: "status", tabIndex: -1 });
-    const cars = control("input", { type: "number", min: 0, max: firm.most, required: true, inputMode: "numeric" });
-    const nudge = (text, label, step) =>
-      control("button", { type: "button", ariaLabel: label, onclick: () => cars.stepUp(step) }, text);
-    const form = html(
-      "form",
-      "ll-row",
-      html("label", "", "Cars ", cars),
-      nudge("−", "One fewer", -1),
-      nudge("+", "One more", 1),
-      control("button", { type: "submit" }, "Build"),
-    );
-    const name = control("input", { type: "text", size: 14 });
-    const line = html("p", "ll-result");
-    const ending = html("div", "", html("label", "ll-row", "Your name", name), "Your result line, for pooling:", line);
-    const seed = html("select", "", ...Object.keys(firm.sales).map((each) => new Option(each)));
-    const again = control("button", { type: "button" }, "Start again");
-    view.before(status, form);
-    view.after(ending, html("div", "ll-row", html("label", "", "Seed ", seed), again));
-
-    let sales, states, drawnWidth;
-
-    function show() {
-      const months = sales.length - 1;
-      const over = states.length > months;
-      const managers = { you: states };
-      if (over) managers["the rule"] = byTheRule(firm, states[0], sales.slice(1));
-      status.textContent = over
-        ? verdict(score(firm, states), score(firm, managers["the rule"]))
-        : news(firm, states, months);
-      [form.hidden, ending.hidden] = [over, !over];
-      const decisions = states.slice(1).map((state) => state.production);
-      const player = name.value.trim().replace(/\s+/g, " ") || "No name";
-      line.textContent = `${player}, smooth, ${seed.value}, ${decisions.join(" ")}`;
-      drawnWidth = view.clientWidth;
-      view.replaceChildren(...chart(firm, managers, months, drawnWidth));
-    }
-
-    function begin() {
-      sales = firm.sales[seed.value];
-      states = [{ production: firm.normal, inventory: firm.target * firm.normal, sales: sales[0] }];
-      cars.value = firm.normal;
-      show();
-    }
-
-    form.addEventListener("submit", (event) => {
-      event.preventDefault();
-      if (form.hidden) return;
-      states.push(after(states.at(-1), cars.valueAsNumber, sales[states.length]));
-      show();
-      if (form.hidden) status.focus();
-      else if (document.activeElement === cars) cars.select();
-    });
-    name.addEventListener("input", show);
-    seed.addEventListener("change", begin);
-    again.addEventListener("click", begin);
-    new ResizeObserver(() => {
-      if (view.clientWidth !== drawnWidth) requestAnimationFrame(show);
-    }).observe(view);
-    seed.value = firm.seed;
-    begin();
-  }
-
-  document.addEventListener("DOMContentLoaded", () => {
-    for (const script of document.querySelectorAll(".ll-game > script")) {
-      start(script.parentElement, JSON.parse(script.textContent));
-    }
-  });
+  window.linelot.tellGame = tell;
 })();

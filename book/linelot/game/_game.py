@@ -1,10 +1,14 @@
-"""One manager's game, and the pooling of a class's."""
+"""One manager's game, and its result line."""
 
+import re
 from numbers import Integral, Real
 
 import pandas as pd
 
 from linelot.game._firms import FIRMS, TARGET, Plant, SmoothFirm, State
+
+_START_OF_A_RESULT = re.compile(rf",\s*(?:{'|'.join(FIRMS)})\s*,\s*\d+\s*,\s*\d")
+_FEWEST_MONTHS = 6
 
 
 class Game:
@@ -43,7 +47,7 @@ class Game:
             raise ValueError(f"firm must be 'smooth' or 'plant', not {firm!r}.")
         if not (isinstance(seed, Integral) and seed >= 0):
             raise ValueError(f"seed must be a whole number, 0 or more, not {seed!r}.")
-        if not (isinstance(months, Integral) and 6 <= months <= 2400):
+        if not (isinstance(months, Integral) and _FEWEST_MONTHS <= months <= 2400):
             raise ValueError(f"months must be a whole number from 6 to 2400, not {months!r}.")
         self.firm: str = firm
         self.seed: int = int(seed)
@@ -52,6 +56,26 @@ class Game:
         self._sales: list[float] = self._firm.sales(self.seed, self.months + 1)
         normal = self._firm.normal
         self._states: list[State] = [State(normal, TARGET * normal, self._sales[0])]
+
+    @classmethod
+    def from_line(cls, line: str) -> "Game":
+        """Replay a finished game, wherever it was played.
+
+        Args:
+            line: as `result_line` or the board gave it.
+
+        Returns:
+            The game, with the line's own firm, seed and length.
+
+        Raises:
+            ValueError: if it is not one result line, or holds a decision that the firm forbids.
+
+        Example:
+            >>> from linelot.game import Game
+            >>> Game.from_line("Ada, smooth, 17, 100 104 108 104 100 96")
+            Run the line: smooth, seed 17, 6 of 6 months played
+        """
+        return replay(line)[1]
 
     def __repr__(self) -> str:
         played = f"{len(self._states) - 1} of {self.months} months played"
@@ -162,7 +186,20 @@ class Game:
             ValueError: if the game is not over.
         """
         self._check_finished()
-        decisions = " ".join(f"{state.production:.12g}" for state in self._states[1:])
+        return self._line_so_far(name)
+
+    def _decisions(self) -> list[float]:
+        return [state.production for state in self._states[1:]]
+
+    def _start_from(self, decisions: list[float]) -> None:
+        """Put these decisions in place of its own, unless one of them is impossible."""
+        trial = Game(self.firm, self.seed, self.months)
+        for cars in decisions:
+            trial.build(cars)
+        self._states = trial._states
+
+    def _line_so_far(self, name: str) -> str:
+        decisions = " ".join(f"{cars:.12g}" for cars in self._decisions())
         return f"{' '.join(name.split()) or 'No name'}, {self.firm}, {self.seed}, {decisions}"
 
     def _check_finished(self) -> None:
@@ -170,52 +207,22 @@ class Game:
             raise ValueError(f"The game is not over ({self}).")
 
 
-def _replay(line: str) -> tuple[str, Game]:
+def read_line(line: str) -> tuple[str, str, int, list[float]]:
+    """A result line's name, firm, seed and decisions."""
+    if (count := len(_START_OF_A_RESULT.findall(line))) > 1:
+        raise ValueError(f"It holds {count} results. Each needs a row of its own.")
     try:
-        name, firm, seed, text = (part.strip() for part in line.rsplit(",", 3))
-        number, decisions = int(seed), [float(each) for each in text.split()]
+        name, firm, seed, decisions = (part.strip() for part in line.rsplit(",", 3))
+        return name, firm, int(seed), [float(each) for each in decisions.split()]
     except ValueError:
-        raise ValueError("It should read: name, firm, seed, decisions.") from None
-    game = Game(firm, number, len(decisions))
-    for cars in decisions:
-        game.build(cars)
+        raise ValueError("A result line should read: name, firm, seed, decisions.") from None
+
+
+def replay(line: str) -> tuple[str, Game]:
+    """The player's name, and the finished game."""
+    name, firm, seed, decisions = read_line(line)
+    if len(decisions) < _FEWEST_MONTHS:
+        raise ValueError(f"It is cut short: a game has {_FEWEST_MONTHS} decisions or more.")
+    game = Game(firm, seed, len(decisions))
+    game._start_from(decisions)
     return name, game
-
-
-def pool(lines: str) -> dict[str, Game]:
-    """Replay the games of a class from their result lines.
-
-    Args:
-        lines: what `Game.result_line` gave each player, one to a row. All must share a firm, a seed
-            and a length. Blank rows are passed over.
-
-    Returns:
-        The finished games, by name. A name that recurs gets its row's number.
-
-    Raises:
-        ValueError: with the row's number, if a line cannot be replayed or is of another game.
-
-    Example:
-        >>> from linelot.game import pool
-        >>> lines = ["Ada, smooth, 1, 100 100 100 100 100 100", "Bo, smooth, 1, 90 95 99 99 99 95"]
-        >>> games = pool("\\n".join(lines))
-        >>> {name: round(game.score()["cost"]) for name, game in games.items()}
-        {'Ada': 153, 'Bo': 3440}
-    """
-    games: dict[str, Game] = {}
-    for number, line in enumerate(lines.strip().splitlines(), start=1):
-        if not line.strip():
-            continue
-        try:
-            name, game = _replay(line)
-            first = next(iter(games.values()), game)
-            if (game.firm, game.seed, game.months) != (first.firm, first.seed, first.months):
-                raise ValueError(f"It is another game ({game}) than the first ({first}).")
-        except ValueError as error:
-            raise ValueError(f"Row {number}, which starts {line[:20]!r}: {error}") from None
-        while name in games:
-            name += f" (row {number})"
-        games[name] = game
-    if not games:
-        raise ValueError("There are no result lines to pool.")
-    return games
