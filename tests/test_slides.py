@@ -1,5 +1,8 @@
 """The decks' outlines against the lessons' text. ``tests/browser`` adds the figures."""
 
+import os
+import re
+
 import pytest
 
 from tests.conftest import ROOT
@@ -66,3 +69,22 @@ def test_sentences_end_only_where_they_should(parts):
     from book._formats.passages import sentences
 
     assert sentences(" ".join(parts)) == parts
+
+
+def test_no_slide_opens_with_a_word_that_leans_on_an_unseen_sentence(slides):
+    lectures = [each for path in slides.OUTLINES for each in slides.read_outline(path)[1]]
+    openings = [s.passages[0].source for each in lectures for s in each.slides if s.passages]
+    assert [t for t in openings if re.match(r"\W*(So|Then|Now|But|And|Yet|Hence)\b", t)] == []
+
+
+def test_chrome_is_found_under_its_own_name_and_a_wrong_setting_is_named(tmp_path, monkeypatch):
+    from book._formats.chrome import find_chrome
+
+    chrome = tmp_path / ("google-chrome.exe" if os.name == "nt" else "google-chrome")
+    chrome.touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("LINELOT_CHROMIUM", raising=False)
+    assert chrome.samefile(find_chrome())
+    monkeypatch.setenv("LINELOT_CHROMIUM", "no-such-browser")
+    with pytest.raises(ValueError, match="no-such-browser"):
+        find_chrome()

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import yaml
 from bs4 import BeautifulSoup, Tag
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -9,6 +10,13 @@ HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 BUILT = ROOT / "_build" / "html"
 TEMPLATES = Environment(loader=FileSystemLoader(HERE), autoescape=True, undefined=StrictUndefined)
+
+
+def contents() -> dict[str, str]:
+    """The book's pages in order, each with the caption of its part."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    parts = {page["file"]: part["caption"] for part in toc["parts"] for page in part["chapters"]}
+    return {toc["root"]: ""} | parts
 
 
 def built_page(name: str) -> Tag:

@@ -24,7 +24,10 @@ _MARKDOWN = MarkdownIt("commonmark", {"typographer": True}).enable(["table", "sm
 _MARKDOWN.use(dollarmath_plugin, renderer=_for_mathjax)
 _LINK = re.compile(r"\[([^\[\]]*)\]\([^)\s]*\.(?:ipynb|md)[^)\s]*\)")
 _UNBREAKABLE = re.compile(r"\$.*?\$|`.*?`|\b(?:et al|vs|e\.g|i\.e|J\.D)\.", re.S)
-_CONNECTIVE = re.compile(r"^(?:So|But|And|Yet) (?!far|long|much|many|few)([a-z0-9])")
+_CONNECTIVE = re.compile(
+    r"^(\*\*)?(?:So|But|And|Yet|Then|Now|Next|Hence|Thus),? (\*\*)?"
+    r"(?!(?:far|long|much|many|few|month|year|week|quarter)\b)(\S)"
+)
 _MATHS_AND_STOP = re.compile(r'<span class="math inline">[^<]*</span>[.,;:]')
 _SENTENCE_END = re.compile(r"""[.?!](?:\*\*|[*")])*\s+""")
 
@@ -45,7 +48,10 @@ class Passage:
 
     def standing_alone(self) -> "Passage":
         """Without an opening word that ties it to the sentence before."""
-        return replace(self, source=_CONNECTIVE.sub(lambda found: found[1].upper(), self.source))
+        source = _CONNECTIVE.sub(
+            lambda found: f"{found[1] or ''}{found[2] or ''}{found[3].upper()}", self.source
+        )
+        return replace(self, source=source)
 
 
 def curled(heading: str) -> str:

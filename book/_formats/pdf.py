@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import yaml
 from bs4 import Tag
 from playwright.sync_api import Page as Tab
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader, PdfWriter
 
-from . import BUILT, HERE, ROOT, TEMPLATES, built_page
+from . import BUILT, HERE, ROOT, TEMPLATES, built_page, contents
 from .chrome import find_chrome
 
 _ONLY_ON_A_SCREEN = "script, .headerlink, .cell details.hide, .toctree-wrapper"
@@ -29,13 +28,6 @@ class Page:
     part: str
     title: str
     html: str
-
-
-def contents() -> dict[str, str]:
-    """The book's pages in order, each with the caption of its part."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    parts = {page["file"]: part["caption"] for part in toc["parts"] for page in part["chapters"]}
-    return {toc["root"]: ""} | parts
 
 
 def _place(name: str, fragment: str = "") -> str:

@@ -4,25 +4,30 @@ An outline gives each slide a heading and some quotations. The sentences and equ
 from the lesson, and the figures from its built page, so a deck says only what the book says.
 """
 
+import copy
+import io
 import math
 import re
 import shutil
 import sys
 import tomllib
+from base64 import b64decode
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 from bs4 import Tag
+from PIL import Image
 
-from . import BUILT, HERE, ROOT, TEMPLATES, built_page
+from . import BUILT, HERE, ROOT, TEMPLATES, built_page, contents
 from .passages import Lesson, Passage, curled
 
 OUTLINES = sorted((ROOT / "book" / "slides").glob("*.toml"))
 _EXHIBIT = "exhibit: "
 _TAKE_AWAY = "What to take away"
 _MOST_WORDS = 90
+_TALL = 0.65  # of its width
 
 
 @dataclass
@@ -95,7 +100,17 @@ def _exhibit_html(lesson: Lesson, words: str) -> str:
             f"{lesson.name} has {len(found)} exhibits called {words!r}, and not one. Its exhibits "
             f"are: {'; '.join(title for title, _ in exhibits)}."
         )
-    return str(found[0])
+    return str(_marked_if_tall(found[0]))
+
+
+def _marked_if_tall(exhibit: Tag) -> Tag:
+    """A tall figure gets the slide's whole height, and its title and note stand beside it."""
+    if image := exhibit.select_one(":scope > img"):
+        picture = Image.open(io.BytesIO(b64decode(str(image["src"]).partition(",")[2])))
+        if picture.height > _TALL * picture.width:
+            exhibit = copy.copy(exhibit)
+            exhibit["class"] = " ".join([*exhibit.get_attribute_list("class"), "tall"])
+    return exhibit
 
 
 def _copy_assets(folder: Path) -> None:
@@ -115,9 +130,15 @@ def _copy_assets(folder: Path) -> None:
 
 def write_decks(folder: Path, outlines: list[Path]) -> None:
     """The folder then needs nothing else: it can be copied to a machine with no network."""
-    titles = {}
-    for path in outlines:
-        title, lectures = read_outline(path)
+    titles, pages = {}, list(contents())
+    decks = {path: read_outline(path) for path in outlines}
+
+    def place_in_the_book(path: Path) -> int:
+        names = [f"notebooks/{lecture.lesson.name}" for lecture in decks[path][1]]
+        return min((pages.index(name) for name in names if name in pages), default=len(pages))
+
+    for path in sorted(decks, key=place_in_the_book):
+        title, lectures = decks[path]
         html = TEMPLATES.get_template("slides.html").render(
             title=title, lectures=lectures, exhibit=_exhibit_html
         )
