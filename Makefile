@@ -74,8 +74,9 @@ bench: install
 		$(BIN)/python -m tests.benchmarks.$$(basename $$benchmark .py) || exit 1; \
 	done
 
+# It serves the whole checkout, since the lessons link to the book's other pages.
 lab: install
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ContentsManager.preferred_dir=notebooks
 
 scorecard: install
 	$(BIN)/linelot replicate

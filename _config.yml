@@ -34,7 +34,7 @@ sphinx:
     nb_ipywidgets_js: {}
     html_static_path: [book/_static, book/linelot/display/assets]
     html_css_files: [linelot.css, book.css]
-    html_js_files: [linelot.js, game.js, book.js]
+    html_js_files: [linelot.js, game.js, game-board.js, book.js]
     html_favicon: book/_static/favicon.svg
     myst_heading_anchors: 3
     default_role: py:obj

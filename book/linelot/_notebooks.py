@@ -1,13 +1,16 @@
 """Copy the notebooks out, for a class or for Colab."""
 
 import json
+import posixpath
+import re
 from pathlib import Path
 
 from linelot._output import write_files
-from linelot._repository import repository_address
+from linelot._repository import published_address, repository_address
 
 _PACKAGE = Path(__file__).parent
 _IN_A_CHECKOUT = not (_PACKAGE / "notebooks").is_dir()
+_RELATIVE_LINK = re.compile(r"\[([^\[\]]*)\]\(([\w./-]+)\.(md|ipynb)(#[\w-]+)?\)")
 
 
 def source_folder() -> Path:
@@ -41,9 +44,35 @@ def _prepare_for_colab(notebook: dict, address: str) -> None:
     notebook["metadata"]["colab"] = {"collapsed_sections": folded}
 
 
-def _handout(content: bytes, address: str | None, unwanted: set[str]) -> bytes:
+def _relink(text: str, chapter: str, address: str | None, *, is_alone: bool) -> str:
+    """Send a link to the published book, if its page is not handed out with the notebook.
+
+    With no address for the book, the link becomes words that name the page.
+    """
+
+    def redirected(link: re.Match[str]) -> str:
+        words, path, ending, place = link.groups("")
+        page = posixpath.normpath(f"notebooks/{chapter}/{path}")
+        is_lesson = ending == "ipynb"
+        if not (is_alone if is_lesson else page.startswith("book/")):
+            return link[0]
+        if address:
+            return f"[{words}]({published_address(address)}/{page}.html{place})"
+        name = page.partition("/")[2]
+        return words if is_lesson or words == name else f"{words} (see `{name}` in the book)"
+
+    return _RELATIVE_LINK.sub(redirected, text)
+
+
+def _handout(
+    content: bytes, address: str | None, unwanted: set[str], chapter: str | None, *, is_alone: bool
+) -> bytes:
     notebook = json.loads(content)
     notebook["cells"] = [cell for cell in notebook["cells"] if unwanted.isdisjoint(_tags(cell))]
+    for cell in notebook["cells"]:
+        if chapter and cell["cell_type"] == "markdown":
+            text = _relink("".join(cell["source"]), chapter, address, is_alone=is_alone)
+            cell["source"] = text.splitlines(keepends=True)
     if address:
         _prepare_for_colab(notebook, address)
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
@@ -53,9 +82,9 @@ def _address() -> str | None:
     return repository_address(source_folder() if _IN_A_CHECKOUT else None)
 
 
-def for_students(content: bytes) -> bytes:
-    """A problem set, ready for Colab too."""
-    return _handout(content, _address(), unwanted=set())
+def for_students(content: bytes, chapter: str | None) -> bytes:
+    """A problem set, ready for Colab too. A teacher's own has no `chapter`, and keeps its links."""
+    return _handout(content, _address(), set(), chapter, is_alone=True)
 
 
 def write_missing(contents: dict[Path, bytes]) -> tuple[list[Path], list[Path]]:
@@ -77,6 +106,6 @@ def copy_notebooks(folder: Path, *, solutions: bool) -> tuple[list[Path], list[P
     for path in sorted([*source.glob("*/*.ipynb"), *source.glob("*/examples/*.csv")]):
         content = path.read_bytes()
         if path.suffix == ".ipynb":
-            content = _handout(content, address, unwanted)
+            content = _handout(content, address, unwanted, path.parent.name, is_alone=False)
         contents[folder / path.relative_to(source)] = content
     return write_missing(contents)

@@ -19,6 +19,13 @@ def repository_address(folder: Path | None = None) -> str | None:
     return f"https://github.com/{match[1]}" if match else None
 
 
+def published_address(repository: str) -> str:
+    """Where GitHub Pages serves the book of that repository."""
+    *_, owner, name = repository.split("/")
+    host = f"{owner.lower()}.github.io"
+    return f"https://{host}" if name.lower() == host else f"https://{host}/{name}"
+
+
 def _origin(folder: Path) -> str:
     command = ["git", "remote", "get-url", "origin"]
     try:

@@ -47,7 +47,11 @@ def handouts(
             f"{name}.ipynb": _personal(problem_set, student, key)
             for name, student in zip(file_names(students), students, strict=True)
         }
-    files = {Path(n): for_students(nbformat.writes(nb).encode()) for n, nb in notebooks.items()}
+    chapter = problem_set.path.parent.name if problem_set.is_ours else None
+    files = {
+        Path(name): for_students(nbformat.writes(notebook).encode(), chapter)
+        for name, notebook in notebooks.items()
+    }
     return files | problem_set.files_used_by(problem_set.handout)
 
 
