@@ -22,6 +22,7 @@ from linelot.scorecard import KINDS
 # In the order of how much each says about the paper. The marks help where colours cannot be seen.
 _MARKS = {"matches": "=", "close": "≈", "differs": "≠"}
 _MARKS |= dict(zip(KINDS.values(), "EFPSD", strict=True)) | {"unavailable": "?"}
+_SHORT = {"Table": "Tab.", "Figure": "Fig.", "Exhibit": "Ex.", "Section": "Sec."}
 _VERDICTS = {
     "survives": "matches",
     "partly survives": "partly",
@@ -71,9 +72,11 @@ class _Glance(_FromAReplication):
 
     def _square(self, row: dict[str, str]) -> str:
         text = escape(f"{row['exhibit']}: {label(row)}")
+        kind, _, number = row["exhibit"].partition(" ")
+        name = escape(f"{_SHORT.get(kind, kind)} {number}")
         return (
             f'<a class="{_classes(row)}" href="{self.link(row)}" title="{text}" '
-            f'aria-label="{text}">{_MARKS[label(row)]}</a>'
+            f'aria-label="{text}"><span>{name}</span>{_MARKS[label(row)]}</a>'
         )
 
     def run(self) -> list[nodes.Node]:
