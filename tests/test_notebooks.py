@@ -79,6 +79,7 @@ def test_is_committed_clean_and_listed(path):
 def test_parameters_stand_once_and_checks_stay_out_of_the_way(path):
     code = [cell for cell in cells(path) if cell.cell_type == "code" and "colab" not in tags(cell)]
     (parameters,) = (cell for cell in code if "parameters" in tags(cell))
+    assert path.stem.endswith("_problems") or "describing the defaults" in parameters.source
     for line in ast.parse(parameters.source).body:
         assert isinstance(line, ast.Assign)
         ast.literal_eval(line.value)
@@ -89,6 +90,17 @@ def test_parameters_stand_once_and_checks_stay_out_of_the_way(path):
         if "check" in tags(cell):
             (guard,) = tree.body
             assert guard.test.func.id == "checking" and cell.metadata.jupyter.source_hidden
+
+
+@each(filter(is_lesson, EDITABLE))
+def test_a_slider_of_a_parameter_starts_at_the_parameter(path):
+    trees = [ast.parse(source) for source in edited(path, {})]
+    (inputs,) = (ast.parse(cell.source) for cell in cells(path) if "parameters" in tags(cell))
+    parameters = {node.id for node in ast.walk(inputs) if isinstance(node, ast.Name)}
+    for node in (node for tree in trees for node in ast.walk(tree)):
+        is_slider = isinstance(node, ast.keyword) and ast.unparse(node.value).startswith("Slider")
+        if is_slider and node.arg in parameters:
+            assert ast.unparse(node.value).endswith(f"{node.arg})")
 
 
 @each(filter(is_lesson, EDITABLE))

@@ -308,7 +308,7 @@ class Refusal:
 
 
 def _download_from_any(source: Source, folder: Path, progress: bool) -> None:
-    refusals = {}
+    refusals: dict[str, Refusal] = {}
     for url in source.addresses():
         refusal = download_from(url, source, folder, progress=progress)
         if refusal is None:

@@ -53,6 +53,9 @@ def test_a_page_was_built_on_the_real_data(name, real_sample, european_cars):
     """The build has then checked every number in the text."""
     html = (HTML / f"{name}.html").read_text(encoding="utf-8")
     assert "ll-exhibit" in html and "ll-fallback" not in html and "ll-stale" not in html
+    assert not re.findall(r".{30}[ (>\"](?:-|−|\\u2212)0\.0+(?![\de]).{10}", html), (
+        "a negative zero"
+    )
 
 
 @pytest.mark.parametrize("name", WITH_FIGURES)
@@ -66,6 +69,8 @@ def test_every_figure_is_described_and_every_slider_changes_its_figure(read, nam
     for explorer in explorers:
         view = explorer.locator(".ll-view")
         for slider in explorer.locator("input").all():
+            shown = slider.locator("..").inner_text()
+            assert not re.search(r"_|varphi|\b(phi|theta|gamma)\b", shown), "a name of the code"
             before = view.inner_html()
             at_end = slider.input_value() == slider.get_attribute("max")
             slider.press("ArrowLeft" if at_end else "ArrowRight")

@@ -100,3 +100,16 @@ def test_a_row_may_have_fewer_decimals_than_its_column():
     frame = pd.DataFrame({"x": [0.5, 2303.0]}, ["a", "b"])
     page = Table(frame, "T", Basis.REAL, decimals=3, _row_decimals={"b": 0})._repr_html_()
     assert "<td>0.500</td>" in page and "<td>2,303</td>" in page
+
+
+def test_fixed_axes_drop_no_point_in_silence():
+    figure, (left, right) = new_figure(1, 2)
+    left.set(xlim=(0, 1), ylim=(1, 0))
+    left.plot([0.5, 9], [0.5, 0.5])
+    right.set(xlim=(0, 1))
+    draw_intervals(right, pd.DataFrame({"low": [0.1, 2], "high": [0.9, 3]}), [0.5, 2.5])
+    assert [text.get_text() for text in right.texts] == ["2.5"]
+    assert "beyond the axes" not in Picture(figure, "", Basis.SIMULATED)._repr_html_()
+    left.plot([0.5, 2, float("nan")], [0.5, 0.5, 0.5], "o")
+    left.scatter([0.5, 0.5], [-1, 1])
+    assert "beyond the axes: 2." in Picture(figure, "", Basis.SIMULATED)._repr_html_()

@@ -78,3 +78,17 @@ def test_misuse_is_named():
         Slider("s", [1, 2], 3)
     with pytest.raises(TypeError, match="Chart or a Figure"):
         show(lambda n: None, n=Slider("n", [1], 1))
+
+
+def test_a_page_shows_names_for_code_and_no_negative_zero(monkeypatch):
+    monkeypatch.setenv("LINELOT_BUILD", "1")
+    caption = "From 2002-03, -0.00% and -0, but -0.004 and (-0.5)."
+    chart = Chart([Panel(pd.DataFrame({"y": [0.0, 1]}), "Y")], "X", caption)
+    sliders = {
+        "shock": Slider("Shock", ["w", "v"], "w", names={"w": "the wage"}),
+        "size": Slider.through("Size", [1, -0.0], -2),
+    }
+    html = explore(lambda **_: chart, "", Basis.SIMULATED, **sliders)._bundle["text/html"]
+    data = json.loads(html.partition('json">')[2].partition("</script>")[0])
+    assert data["texts"] == [["the wage", "v"], ["−2", "0", "1"]]
+    assert "From 2002-03, 0.00% and 0, but −0.004 and (−0.5)." in data["pool"]

@@ -133,7 +133,7 @@ def _table_5() -> Exhibit:
     table, swapped = tables.table_5(), _comparisons.costs(swap_pontiac=True)
     note = (
         "Pontiac's row does not follow from its printed roots. With Chevrolet's root product "
-        f"in its place, the largest gap in the table is {swapped.largest_gap:.4f}. The t "
+        f"in its place, no cell is out by more than {swapped.largest_gap:.4f}. The t "
         "statistics are not counted: they can be rebuilt only roughly, for five divisions."
     )
     return Exhibit(

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
 from lib import Basis
@@ -47,6 +49,17 @@ def describe(figure: Figure, title: str) -> str:
     if series:
         parts.append(f"showing {', '.join(series)}")
     return "; ".join(filter(None, parts)).replace("\n", " ").replace("$", "")
+
+
+def _points_out_of_view(axes: Axes) -> int:
+    """Of those drawn as markers. A line that leaves the axes shows as much by itself."""
+    lines = [each for each in axes.lines if each.get_marker() not in ("None", "none", "", None)]
+    dots = [each for each in axes.collections if isinstance(each, PathCollection)]
+    groups = [each.get_xydata() for each in lines if each.get_transform() == axes.transData]
+    groups += [each.get_offsets() for each in dots]
+    points = np.vstack([np.empty((0, 2)), *(np.ma.filled(each, np.nan) for each in groups)])
+    lows, highs = np.sort([axes.get_xlim(), axes.get_ylim()]).T
+    return int(((points < lows) | (points > highs)).any(axis=1).sum())
 
 
 def _label(label: object) -> str:
@@ -239,7 +252,7 @@ class Picture:
         figure: as `new_figure` or `Chart.draw` makes it.
         title: shown above the figure.
         basis: what it stands on: a `lib.Basis`, or a tuple of them. It follows the title.
-        note: shown below the figure.
+        note: shown below the figure. A page adds how many points fixed axes leave out, if any.
 
     Example:
         >>> from lib import Basis
@@ -261,7 +274,9 @@ class Picture:
     def _repr_html_(self) -> str:
         source, alt = data_url(to_png(self.figure, 200)), describe(self.figure, self.title)
         image = f'<img class="ll-image" src="{source}" alt="{escape(alt)}">'
-        return _framed(self.title, self.basis, image, self.note)
+        hidden = sum(map(_points_out_of_view, self.figure.axes))
+        remark = f" Points that lie beyond the axes: {hidden:,}." if hidden else ""
+        return _framed(self.title, self.basis, image, f"{self.note}{remark}".strip())
 
     def to_png(self) -> bytes:
         """Draw the figure with its title, basis and note, so that they travel with it.

@@ -13,7 +13,8 @@ def draw_intervals(
 ) -> None:
     """Draw a labelled bar for each row of `ends`, from the top down, with a dot at its estimate.
 
-    An end that is infinite, or beyond limits already set on `axes`, becomes an arrowhead.
+    An end that is infinite, or beyond limits already set on `axes`, becomes an arrowhead. An
+    estimate beyond them is written out at that edge.
 
     Args:
         axes: where to draw.
@@ -39,10 +40,32 @@ def draw_intervals(
     left, right = axes.get_xlim()
     for row, colour in enumerate([colours] * len(ends) if isinstance(colours, str) else colours):
         axes.plot(np.clip([lows[row], highs[row]], left, right), [row, row], color=colour)
-        axes.plot(dots[row], row, "o", color=colour, markersize=4.5)
         for edge, passed, head in [(left, lows[row] < left, "<"), (right, highs[row] > right, ">")]:
             if passed:
                 axes.plot(edge, row, head, color=colour, clip_on=False)
+        if dots[row] < left or dots[row] > right:
+            _write_at_edge(axes, dots[row], row, colour)
+        else:
+            axes.plot(dots[row], row, "o", color=colour, markersize=4.5)
     axes.set_yticks(range(len(ends)), ends.index, parse_math=False)
     axes.set_ylim(len(ends) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
+
+
+def _write_at_edge(axes: Axes, estimate: float, row: int, colour: str) -> None:
+    left, right = axes.get_xlim()
+    edge, inwards, side = (left, 7, "left") if estimate < left else (right, -7, "right")
+    text = f"{estimate:,.0f}" if abs(estimate) >= 100 else f"{estimate:.2g}"
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    axes.annotate(
+        text.replace("-", "−"),
+        (edge, row),
+        (inwards, 0),
+        textcoords="offset points",
+        bbox=backing,
+        annotation_clip=False,
+        ha=side,
+        va="center",
+        size=9,
+        color=colour,
+    )

@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 from itertools import product
 from typing import Any
@@ -15,12 +16,12 @@ from matplotlib.figure import Figure
 from lib import NoSolutionError
 from linelot.display._charts import Chart
 from linelot.display._exhibits import Bases, data_url, describe, heading
+from linelot.display._live import Live
 from linelot.display._style import building, on_colab, to_png
 
 Draw = Callable[..., Chart | Figure]
 
 _DPI = 150
-_WIDGET = "application/vnd.jupyter.widget-view+json"
 _MOST_CHARTS, _MOST_IMAGES = 10_000, 100  # frames on one static page
 
 
@@ -32,11 +33,32 @@ class Slider:
         label: shown beside the slider.
         values: numbers or words, from left to right.
         start: the value that is shown first, which must be one of them.
+        names: what the reader sees in place of values that are names in the code.
     """
 
     label: str
     values: Sequence[float | str]
     start: float | str
+    names: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)
+
+    @classmethod
+    def through(cls, label: str, values: Sequence[float], start: float) -> "Slider":
+        """Make a slider that starts at a parameter, whatever value the reader has given that.
+
+        Args:
+            label: shown beside the slider.
+            values: the other numbers to offer.
+            start: is added to them, if it is not among them.
+
+        Returns:
+            A slider over all those numbers, in rising order.
+
+        Example:
+            >>> from linelot.display import Slider
+            >>> Slider.through("Persistence", [0, 0.5, 0.9], start=0.7).values
+            [0, 0.5, 0.7, 0.9]
+        """
+        return cls(label, sorted({*values, start}), start)
 
     def __post_init__(self) -> None:
         if self.start not in list(self.values):
@@ -45,7 +67,13 @@ class Slider:
             )
 
     def _texts(self) -> list[str]:
-        return [value if isinstance(value, str) else f"{value:g}" for value in self.values]
+        return [
+            self.names.get(value, value) if isinstance(value, str) else _typeset(f"{value:g}")
+            for value in self.values
+        ]
+
+    def _start_text(self) -> str:
+        return self._texts()[self._position()]
 
     def _position(self) -> int:
         return list(self.values).index(self.start)
@@ -57,8 +85,14 @@ class Slider:
             f'<label class="{"ll-wordy" if width > 6 else ""}"><span>{escape(self.label)}</span>'
             f'<input type="range" min="0" max="{len(texts) - 1}" step="1" '
             f'value="{self._position()}" autocomplete="off" disabled>'
-            f'<output style="width: {width}ch">{escape(texts[self._position()])}</output></label>'
+            f'<output style="width: {width}ch">{escape(self._start_text())}</output></label>'
         )
+
+
+def _typeset(text: str) -> str:
+    """Negative numbers get a minus sign, and one that has been rounded to zero gets none."""
+    text = re.sub(r"(?<!\w)[-−](?=0(?:\.0+)?(?!\.?\d))", "", text)
+    return re.sub(r"(?<!\w)-(?=\d)", "−", text)
 
 
 def explore(draw: Draw, title: str, basis: Bases, /, **sliders: Slider) -> "_Explorer":
@@ -99,14 +133,9 @@ def frame_html(result: Chart | Figure | str, title: str) -> tuple[str, bytes]:
         return f'<p class="ll-message">{escape(result)}</p>', b""
     figure = result.draw() if isinstance(result, Chart) else result
     png, alt = to_png(figure, _DPI), escape(describe(figure, title))
-    caption = escape(result.caption) if isinstance(result, Chart) else ""
+    caption = escape(_typeset(result.caption)) if isinstance(result, Chart) else ""
     image = f'<img class="ll-image" src="{data_url(png)}" alt="{alt}">'
     return f'{image}<p class="ll-note">{caption}</p>', png
-
-
-def widget_bundle(widget: ipywidgets.Widget) -> dict[str, Any]:
-    """Written out, since ipywidgets 7, which is Colab's, has no method that returns it."""
-    return {_WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
 
 
 def script_json(data: object) -> str:
@@ -116,24 +145,22 @@ def script_json(data: object) -> str:
     return f'<script type="application/json">{payload}</script>'
 
 
-class _Explorer:
+class _Explorer(Live):
     """All drawing that can fail happens on construction: IPython hides errors in display hooks."""
 
     def __init__(self, draw: Draw, title: str, basis: Bases, sliders: dict[str, Slider]) -> None:
         self._draw, self._title, self._basis, self._sliders = draw, title, basis, sliders
         first = self._attempt({name: slider.start for name, slider in sliders.items()})
         view, png = frame_html(first, title)
-        self._bundle: dict[str, Any] = {"text/plain": f"Sliders: {title}"}
+        self._bundle = {"text/plain": f"Sliders: {title}"}
         if png and not on_colab():  # a still for viewers that cannot run widgets
             self._bundle["image/png"] = data_url(png).partition(",")[2]
         if building():
             self._bundle["text/html"] = self._page(view)
         else:
-            self._box = self._widget(view)
-            self._bundle = widget_bundle(self._box) | self._bundle
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return self._bundle
+            settings = (f"{each.label}: {each._start_text()}" for each in sliders.values())
+            advice = f"Run this cell for its sliders. The picture is at {'; '.join(settings)}."
+            self._go_live(self._widget(view), heading(title, basis) + view, advice)
 
     def _attempt(self, values: dict[str, Any]) -> Chart | Figure | str:
         try:
@@ -230,7 +257,8 @@ class _Explorer:
             [share(_rounded(line)) for line in panel.lines.to_numpy(dtype=float).T]
             for panel in result.panels
         ]
-        return {"layout": share(layout), "lines": lines, "caption": share(result.caption)}
+        caption = _typeset(result.caption)
+        return {"layout": share(layout), "lines": lines, "caption": share(caption)}
 
 
 def _rounded(line: np.ndarray) -> list[float | None]:

@@ -135,8 +135,8 @@ def _estimates_note(number: str, fits: dict[str, blp.Fit], comparison: Compariso
         parts.append(f"The logit column matches in {logit.cells_matched} of {logit.cells} cells.")
     parts.append(
         "The instruments are sums within segments, which a search found. Close means within one "
-        "printed standard error; the largest gap is "
-        f"{(comparison.gaps / comparison.scales).max(axis=None):.2f} of one."
+        "printed standard error; the farthest estimate is "
+        f"{(comparison.gaps / comparison.scales).max(axis=None):.2f} of one away."
     )
     column = "IV" if "IV" in fits else list(fits)[-1]
     fit, printed = fits[column], published.table(number)[column]

@@ -23,8 +23,8 @@ COST_LABELS = {
     "gamma4": "γ₄, the wage",
     "delta": "δ, output gap",
     "tau": "τ, input gap",
-    "varphi": "varphi, adjustment",
-    "phi": "phi, deliveries",
+    "varphi": "φ, adjustment",
+    "phi": "\N{GREEK PHI SYMBOL}, deliveries",
 }
 _NAMES = {"input_inventory": "Input stocks", "output_inventory": "Output stocks"}
 _STYLES = {"printed": ("-", COLOURS["blue"]), "exact": ("--", COLOURS["red"])}
