@@ -127,7 +127,7 @@ def test_the_pdf_has_contents_bookmarks_stills_and_solutions(visit, tmp_path):
     number = int(re.search(rf"{re.escape(title)} ?(\d+)", sheets[1])[1])
     assert title in sheets[number - 1]
     assert book.get_destination_page_number(book.outline[2][0]) == number - 1
-    (still,) = (n for n, text in enumerate(sheets) if "shown at: a, target in months: 0;" in text)
+    (still,) = (n for n, text in enumerate(sheets) if "shown at: a, target in months: 2;" in text)
     assert book.pages[still].images
     assert any("This neutral target is" in text for text in sheets)
     assert not any("\\tag" in text or "draw_responses" in text for text in sheets)
