@@ -7,7 +7,7 @@ sentence that is given.
 ORDINARY = {
     "overview/run_the_line": [
         {"seed": 12, "months": 6, "class_lines": "A <b>, smooth, 3, 100 100 100 100 100 100\nBye"},
-        {"my_line": "Ada, smooth, 17, 90 95 99 104 99 95", "class_lines": "no result at all"},
+        {"my_line": "Ada, smooth, 17, 90 95 99 104 99 95", "months": 6, "class_lines": "no result"},
     ],
     "overview/03_chip_shortage": [
         {
@@ -117,6 +117,7 @@ REFUSED = {
     "overview/run_the_line": [
         ({"months": 2}, "months must be"),
         ({"my_line": "Ada"}, "should read"),
+        ({"my_line": "Ada, smooth, 17, 90 95 99 104 99 95"}, "has 6 decisions"),
     ],
     "overview/03_chip_shortage": [({"during": ("2030", "2031")}, "must hold months")],
     "overview/01_puzzle": [({"persistence": 1.2}, "persistence in")],

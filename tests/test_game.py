@@ -173,6 +173,22 @@ def test_a_class_keeps_its_good_rows_and_names_every_bad_one():
         pool("\n".join(rows))
 
 
+def test_a_repeated_line_and_one_that_lost_a_digit_are_pooled_with_a_doubt():
+    first, second = class_of(97, 98)
+    assert ClassResults(f"{first}\n{second}").doubts == []
+    results = ClassResults("\n".join([first, first, second[:-1]]))
+    repeat, cut = results.doubts
+    assert len(results.games) == 3 and "repeats" in repeat and "9 cars, after 98" in cut
+    assert "digit lost" in results._repr_html_()
+
+
+def test_costs_in_the_millions_leave_room_for_the_label():
+    figure = ClassResults("\n".join(class_of(0, 300))).picture().figure
+    label = figure.axes[0].yaxis.label
+    figure.draw_without_rendering()
+    assert label.get_text().startswith("Millions") and label.get_window_extent().x0 >= 0
+
+
 def test_the_announced_game_settles_a_tie():
     rows = "\n".join([*class_of(97, seed=2), *class_of(98)])
     assert list(ClassResults(rows, expected=Game(months=6)).games) == ["Builds 98"]
@@ -254,6 +270,12 @@ def test_a_game_and_its_line_survive_run_all_and_a_change_of_seed(seat):
     board._name.value = "Ada"
     assert "Ada, smooth, 1, 95 104 110 99 101 97" in after_run_all()[1]._line.value
     assert Game.from_line(game.result_line("Ada")).records.equals(game.records)
+
+
+def test_a_pasted_game_keeps_its_name_and_says_that_it_was_pasted(seat):
+    board = play(Game.from_line("Ada, smooth, 1, 95 104 110 99 101 9"))
+    assert "Ada, smooth" in board._line.value
+    assert "pasted game" in board._status.value and "digit lost" in board._status.value
 
 
 def test_starting_again_can_be_undone_and_keeps_the_earlier_line(seat):

@@ -35,7 +35,7 @@
     return { name: name.trim(), seed, decisions, fault: fault(firm, seed, decisions) };
   }
 
-  // `replaced` holds, by seed, a game that a restart or a loaded line has just put aside.
+  // `replaced` holds, by seed, a game that a restart or a loaded line put aside, and `players` its name.
   function recall(firm, key) {
     try {
       const record = JSON.parse(localStorage.getItem(key));
@@ -53,12 +53,13 @@
     const button = (text, onclick, more) => control("button", { type: "button", onclick, ...more }, text);
 
     const seed = control("select", {}, ...Object.keys(firm.sales).map((each) => new Option(each)));
-    const undo = button("Undo", () => {
-      record.games[record.seed] = record.replaced[record.seed] ?? played();
+    const undo = button("Earlier game", () => {
+      const earlier = record.replaced[record.seed] ?? played();
+      const player = record.players?.[record.seed] ?? record.name;
       delete record.replaced[record.seed];
-      commit();
+      replaceGame(earlier, player);
     });
-    const again = button("Start again", () => replaceGame([]));
+    const again = button("Start again", () => replaceGame([], record.name));
     const status = control("p", { className: "ll-news", role: "status", tabIndex: -1 });
     const cars = control("input", { type: "number", min: 0, max: firm.most, required: true, inputMode: "numeric" });
     const nudge = (text, ariaLabel, step) => button(text, () => (cars.stepUp(step), allowBuilding()), { ariaLabel });
@@ -111,9 +112,12 @@
       show();
     }
 
-    function replaceGame(decisions) {
-      if (played().length && String(played()) !== String(decisions)) record.replaced[record.seed] = played();
-      record.games[record.seed] = decisions;
+    function replaceGame(decisions, player) {
+      if (played().length && String(played()) !== String(decisions)) {
+        record.replaced[record.seed] = played();
+        record.players = { ...record.players, [record.seed]: record.name };
+      }
+      [record.games[record.seed], record.name] = [decisions, player];
       commit();
     }
 
@@ -128,7 +132,6 @@
       build.ariaDisabled = "true";
       pause = setTimeout(allowBuilding, DOUBLE_TAP);
       record.games[record.seed] = [...played(), cars.valueAsNumber];
-      delete record.replaced[record.seed];
       commit();
       if (form.hidden) status.focus();
       else if (document.activeElement === cars) cars.select();
@@ -138,11 +141,21 @@
       const read = readLine(firm, pasted.value);
       refusal.textContent = read.fault;
       if (read.fault) return;
-      [record.seed, record.name] = [read.seed, read.name];
-      replaceGame(read.decisions);
+      record.seed = read.seed;
+      replaceGame(read.decisions, read.name);
+      const [before, last] = read.decisions.slice(-2);
+      if (last > 0 && last < before / 5) {
+        refusal.textContent = `Its last decision is ${last} cars, after ${before}. Was a digit lost in copying?`;
+      }
       status.focus();
     });
     cars.addEventListener("input", allowBuilding);
+    // A browser may drop a decimal comma, and make 15 of 1,5. As a point, it is refused.
+    cars.addEventListener("beforeinput", (event) => {
+      if (!event.data?.includes(",")) return;
+      event.preventDefault();
+      document.execCommand("insertText", false, event.data.replaceAll(",", "."));
+    });
     name.addEventListener("input", () => {
       record.name = name.value;
       commit();

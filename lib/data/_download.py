@@ -56,8 +56,9 @@ class Source:
     def addresses(self) -> list[str]:
         """Where to ask for the file, in order. Each must serve the same checksum.
 
-        First comes the folder on the web that ``LINELOT_MIRROR`` names, if it is set, and then
-        ``url``. A file on GitHub may also be kept by jsDelivr, and by Software Heritage.
+        Returns:
+            First the folder on the web that ``LINELOT_MIRROR`` names, if it is set, and then
+            ``url``. For a file on GitHub, its addresses at jsDelivr and Software Heritage follow.
 
         Raises:
             ValueError: if ``LINELOT_MIRROR`` is not a web address.

@@ -104,8 +104,33 @@ def test_a_double_tap_builds_once_and_a_restart_can_be_undone(read):
     button.click()  # which waits until the button is ready again
     board.get_by_role("button", name="Start again").dblclick()
     expect(status).to_contain_text("Month 1 of 12")
-    board.get_by_role("button", name="Undo").click()
-    expect(status).to_contain_text("Month 3 of 12")
+    button.click()
+    earlier = board.get_by_role("button", name="Earlier game")
+    for month in (3, 2):  # neither game is lost
+        earlier.click()
+        expect(status).to_contain_text(f"Month {month} of 12")
+
+
+def test_a_decimal_comma_builds_nothing(read):
+    board = read("book/index").locator(".ll-game")
+    cars = board.get_by_label("Cars", exact=True)
+    cars.fill("")
+    cars.press_sequentially("1,5")
+    cars.press("Enter")
+    assert cars.input_value() == "1.5"
+    expect(board.get_by_role("status")).to_contain_text("Month 1 of 12")
+
+
+def test_a_line_that_lost_a_digit_is_doubted_and_a_name_stays_with_its_game(read):
+    board = read("book/index").locator(".ll-game")
+    board.get_by_text("Load a result line").click()
+    first = "Ada, smooth, 7," + " 96" * 12
+    for line in (first, first.replace("Ada", "Bo")[:-1]):
+        board.get_by_label("Result line to load").fill(line)
+        board.get_by_role("button", name="Load").click()
+    expect(board.get_by_role("alert")).to_contain_text("9 cars, after 96")
+    board.get_by_role("button", name="Earlier game").click()
+    expect(board.locator(".ll-result")).to_have_text(first)
 
 
 def test_a_line_is_loaded_as_ones_own_game_and_a_bad_one_changes_nothing(read):

@@ -53,6 +53,7 @@ class Game:
         self.seed: int = int(seed)
         self.months: int = int(months)
         self._firm: SmoothFirm | Plant = FIRMS[firm]
+        self._player = ""  # if it was replayed from a line
         self._sales: list[float] = self._firm.sales(self.seed, self.months + 1)
         normal = self._firm.normal
         self._states: list[State] = [State(normal, TARGET * normal, self._sales[0])]
@@ -225,4 +226,13 @@ def replay(line: str) -> tuple[str, Game]:
         raise ValueError(f"It is cut short: a game has {_FEWEST_MONTHS} decisions or more.")
     game = Game(firm, seed, len(decisions))
     game._start_from(decisions)
+    game._player = "" if name == "No name" else name
     return name, game
+
+
+def doubt_about_the_end(game: Game) -> str:
+    """A line that was copied without its last digit is still a possible game, but an odd one."""
+    *_, before, last = game._decisions()
+    if 0 < last < before / 5:
+        return f"Its last decision is {last:g} cars, after {before:g}. Was a digit lost in copying?"
+    return ""

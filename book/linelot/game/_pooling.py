@@ -7,7 +7,7 @@ import pandas as pd
 
 from lib import Basis
 from linelot.display import Picture, Table
-from linelot.game._game import Game, replay
+from linelot.game._game import Game, doubt_about_the_end, replay
 from linelot.game._scatter import draw_players
 
 
@@ -32,11 +32,25 @@ def _sort_rows(lines: str, expected: Game | None) -> tuple[dict[str, Game], list
     for number, (name, game) in replayed.items():
         if _kind(game) != usual:
             faults[number] = f"It is another game ({_kind(game)}) than the class's ({usual})."
+            if usual.startswith(f"{game.firm}, seed {game.seed},"):
+                faults[number] += " Was it cut short, or split over two rows?"
             continue
         while name in games:
             name += f" (row {number})"
         games[name] = game
     return games, [f"Row {n}, which starts {rows[n][:20]!r}: {faults[n]}" for n in sorted(faults)]
+
+
+def _doubts(games: dict[str, Game]) -> list[str]:
+    doubts = []
+    first_to_play: dict[tuple[str, str], str] = {}
+    for name, game in games.items():
+        if doubt := doubt_about_the_end(game):
+            doubts.append(f"{name!r} is pooled, but check the line. {doubt}")
+        first = first_to_play.setdefault((game._player, game._line_so_far("")), name)
+        if first != name:
+            doubts.append(f"{name!r} is pooled, but repeats the line of {first!r}.")
+    return doubts
 
 
 def pool(lines: str) -> dict[str, Game]:
@@ -81,6 +95,7 @@ class ClassResults:
     Attributes:
         games: the finished games, by name.
         faults: a sentence for each row that was left out, with its number and the cause.
+        doubts: a sentence for each game that was kept, but repeats a line or may have lost a digit.
         basis: as it was given.
         scores: by name, from the cheapest game to the dearest: the columns of `Game.score`, and the
             ``excess`` of the cost over the optimal rule's.
@@ -95,6 +110,7 @@ class ClassResults:
     def __init__(self, lines: str, basis: Basis = Basis.OWN, expected: Game | None = None) -> None:
         self.basis = basis
         self.games, self.faults = _sort_rows(lines, expected)
+        self.doubts = _doubts(self.games)
         self._optimal = next(iter(self.games.values()), expected or Game()).optimal()
         scores = pd.DataFrame(
             [game.score() for game in self.games.values()],
@@ -112,14 +128,14 @@ class ClassResults:
         return f"{players} pooled: {len(self.games)}{kind}.{left_out}"
 
     def __repr__(self) -> str:
-        return "\n".join([self._summary(), *self.faults])
+        return "\n".join([self._summary(), *self.faults, *self.doubts])
 
     def _repr_html_(self) -> str:
-        kind = "alert-warning ll-fallback" if self.faults else "alert-info"
-        faults = "".join(f"<br>{escape(fault)}" for fault in self.faults)
+        remarks = "".join(f"<br>{escape(each)}" for each in [*self.faults, *self.doubts])
+        kind = "alert-warning ll-fallback" if remarks else "alert-info"
         return (
             f'<div class="ll-banner alert {kind} tex2jax_ignore" role="note">'
-            f"<strong>{escape(self._summary())}</strong>{faults}</div>"
+            f"<strong>{escape(self._summary())}</strong>{remarks}</div>"
         )
 
     def picture(self) -> Picture:

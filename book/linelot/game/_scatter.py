@@ -35,11 +35,13 @@ def draw_players(scores: pd.DataFrame, optimal_ratio: float) -> tuple[Figure, st
     axes.axvline(1, color=COLOURS["grey"], linewidth=1)
     axes.margins(0.14)
     (left, right), (_, top) = axes.set_xlim(axes.get_xlim()), axes.set_ylim(axes.get_ylim())
+    in_millions = max(map(abs, axes.get_ylim())) >= 5e5  # longer numbers would push the label out
+    unit = 1e6 if in_millions else 1
     axes.set(
         xlabel="Standard deviation of production ÷ that of sales",
-        ylabel="Dollars above the optimal rule",
+        ylabel=f"{'Millions of dollars' if in_millions else 'Dollars'} above the optimal rule",
     )
-    axes.yaxis.set_major_formatter(lambda dollars, _: f"{dollars:z,.0f}".replace("-", "−"))
+    axes.yaxis.set_major_formatter(lambda dollars, _: f"{dollars / unit:z,g}".replace("-", "−"))
     figure.legend(loc="upper center", ncols=2)
 
     dots = pd.DataFrame(
