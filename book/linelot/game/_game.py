@@ -53,7 +53,7 @@ class Game:
         self.seed: int = int(seed)
         self.months: int = int(months)
         self._firm: SmoothFirm | Plant = FIRMS[firm]
-        self._player = ""  # if it was replayed from a line
+        self._player: str = ""  # if it was replayed from a line
         self._sales: list[float] = self._firm.sales(self.seed, self.months + 1)
         normal = self._firm.normal
         self._states: list[State] = [State(normal, TARGET * normal, self._sales[0])]
