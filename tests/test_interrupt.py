@@ -51,4 +51,4 @@ def test_an_interrupted_import_says_one_line(module, reaction):
 
 def test_a_real_failure_is_not_taken_for_an_interrupt():
     status, said = run("numpy", "fails_by_itself")
-    assert status == 1 and "ImportError: broken" in said
+    assert status == 1 and "ImportError" in said and ": broken" in said  # old pandas rewords it
