@@ -29,7 +29,7 @@ def test_the_guide_gives_the_table(work):
     early, late = (row["autocorrelation"] for row in work["periods"].values())
     assert f"only {early:.2f} and {late:.2f}" in GUIDE
     at_one = sum(row["ratios"][1] for row in work["periods"].values())
-    assert f"ratios sum to {at_one:.1f}, which is below" in GUIDE
+    assert f"ratios sum to {at_one:.2f}, which is below" in GUIDE
 
 
 @pytest.mark.slow

@@ -132,7 +132,7 @@ class ClassResults:
 
     def _repr_html_(self) -> str:
         remarks = "".join(f"<br>{escape(each)}" for each in [*self.faults, *self.doubts])
-        kind = "alert-warning ll-fallback" if remarks else "alert-info"
+        kind = "alert-warning ll-doubtful" if remarks else "alert-info"
         return (
             f'<div class="ll-banner alert {kind} tex2jax_ignore" role="note">'
             f"<strong>{escape(self._summary())}</strong>{remarks}</div>"

@@ -28,7 +28,7 @@ coefficients change even if the costs do not, so the test must compare costs. If
 costs say little about whether they are structural.
 
 The verdict on c. The estimate halves, but both profile intervals hold 1, and both exclude 0 and 5.
-At c = 1 the two ratios sum to 1.6, which is below 3.84, so equality is not rejected at
+At c = 1 the two ratios sum to 1.65, which is below 3.84, so equality is not rejected at
 5%. But the intervals are too wide to show that there was no change. The later exclusion of 0 is
 fragile: on 2010 to 2018 the ratio is 3.8, at the critical value. Do not give the point for reading
 the fall in the estimate as a fall in the cost. Either answer on prediction will do, if it allows
