@@ -272,9 +272,10 @@ def test_a_game_and_its_line_survive_run_all_and_a_change_of_seed(seat):
     assert Game.from_line(game.result_line("Ada")).records.equals(game.records)
 
 
-def test_a_pasted_game_keeps_its_name_and_says_that_it_was_pasted(seat):
-    board = play(Game.from_line("Ada, smooth, 1, 95 104 110 99 101 9"))
-    assert "Ada, smooth" in board._line.value
+@pytest.mark.parametrize(("name", "in_the_box"), [("Ada", "Ada"), ("No name", "")])
+def test_a_pasted_game_keeps_its_name_and_says_that_it_was_pasted(seat, name, in_the_box):
+    board = play(Game.from_line(f"{name}, smooth, 1, 95 104 110 99 101 9"))
+    assert f"{name}, smooth" in board._line.value and board._name.value == in_the_box
     assert "pasted game" in board._status.value and "digit lost" in board._status.value
 
 

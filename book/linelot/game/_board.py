@@ -14,7 +14,7 @@ from linelot.display._live import Live
 from linelot.display._sliders import frame_html, script_json
 from linelot.display._style import building
 from linelot.game._firms import PERSISTENCE, TARGET, Plant, SmoothFirm
-from linelot.game._game import Game, doubt_about_the_end
+from linelot.game._game import NO_NAME, Game, doubt_about_the_end
 from linelot.game._saving import SavedGame
 from linelot.game._story import chart, status_html
 
@@ -56,9 +56,9 @@ class _Board(Live):
         self._abandoned: list[float] = []
         self._built_at = -math.inf
         name, remark = self._resume()
-        if game._player:
+        if game._player is not None:
             name, remark = game._player, f"This is the pasted game. {doubt_about_the_end(game)}"
-        box = self._widget(name)
+        box = self._widget("" if name == NO_NAME else name)
         self._refresh(remark)
         # The notebook is not saved at each move, so a picture of the board would be out of date.
         advice = "Run this cell to play." + (" A saved game goes on." if self._saved else "")

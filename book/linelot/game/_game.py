@@ -9,6 +9,7 @@ from linelot.game._firms import FIRMS, TARGET, Plant, SmoothFirm, State
 
 _START_OF_A_RESULT = re.compile(rf",\s*(?:{'|'.join(FIRMS)})\s*,\s*\d+\s*,\s*\d")
 _FEWEST_MONTHS = 6
+NO_NAME = "No name"
 
 
 class Game:
@@ -53,7 +54,7 @@ class Game:
         self.seed: int = int(seed)
         self.months: int = int(months)
         self._firm: SmoothFirm | Plant = FIRMS[firm]
-        self._player: str = ""  # if it was replayed from a line
+        self._player: str | None = None  # the name on its line, if it was replayed from one
         self._sales: list[float] = self._firm.sales(self.seed, self.months + 1)
         normal = self._firm.normal
         self._states: list[State] = [State(normal, TARGET * normal, self._sales[0])]
@@ -201,7 +202,7 @@ class Game:
 
     def _line_so_far(self, name: str) -> str:
         decisions = " ".join(f"{cars:.12g}" for cars in self._decisions())
-        return f"{' '.join(name.split()) or 'No name'}, {self.firm}, {self.seed}, {decisions}"
+        return f"{' '.join(name.split()) or NO_NAME}, {self.firm}, {self.seed}, {decisions}"
 
     def _check_finished(self) -> None:
         if not self.finished:
@@ -226,7 +227,7 @@ def replay(line: str) -> tuple[str, Game]:
         raise ValueError(f"It is cut short: a game has {_FEWEST_MONTHS} decisions or more.")
     game = Game(firm, seed, len(decisions))
     game._start_from(decisions)
-    game._player = "" if name == "No name" else name
+    game._player = name
     return name, game
 
 

@@ -43,7 +43,7 @@ def _sort_rows(lines: str, expected: Game | None) -> tuple[dict[str, Game], list
 
 def _doubts(games: dict[str, Game]) -> list[str]:
     doubts = []
-    first_to_play: dict[tuple[str, str], str] = {}
+    first_to_play: dict[tuple[str | None, str], str] = {}
     for name, game in games.items():
         if doubt := doubt_about_the_end(game):
             doubts.append(f"{name!r} is pooled, but check the line. {doubt}")

@@ -29,7 +29,7 @@ class SavedGame:
             raise ValueError("It holds another game.")
         if _begins(decisions, self._game._decisions()):
             self._game._start_from(decisions)
-        return "" if name == "No name" else name
+        return name
 
     def write(self, name: str) -> None:
         if (line := self._line()) and not self._is_continued(line):
