@@ -35,11 +35,12 @@
     return { name: name.trim(), seed, decisions, fault: fault(firm, seed, decisions) };
   }
 
-  // `replaced` holds, by seed, a game that a restart or a loaded line put aside, and `players` its name.
+  // `aside` holds, by seed, the games that restarts and loaded lines have put aside, the latest first.
   function recall(firm, key) {
     try {
       const record = JSON.parse(localStorage.getItem(key));
-      const games = [[record.seed, []], ...Object.entries(record.games), ...Object.entries(record.replaced)];
+      const aside = Object.entries(record.aside).flatMap(([seed, all]) => all.map((game) => [seed, game.decisions]));
+      const games = [[record.seed, []], ...Object.entries(record.games), ...aside];
       const isSound = typeof record.name === "string" && games.every((game) => !fault(firm, ...game));
       return isSound ? record : null;
     } catch {
@@ -54,12 +55,11 @@
 
     const seed = control("select", {}, ...Object.keys(firm.sales).map((each) => new Option(each)));
     const undo = button("Earlier game", () => {
-      const earlier = record.replaced[record.seed] ?? played();
-      const player = record.players?.[record.seed] ?? record.name;
-      delete record.replaced[record.seed];
-      replaceGame(earlier, player);
+      const [earlier, ...rest] = [...aside(), ...inPlay()];
+      record.aside[record.seed] = rest;
+      takeUp(earlier);
     });
-    const again = button("Start again", () => replaceGame([], record.name));
+    const again = button("Start again", () => replaceGame({ name: record.name, decisions: [] }));
     const status = control("p", { className: "ll-news", role: "status", tabIndex: -1 });
     const cars = control("input", { type: "number", min: 0, max: firm.most, required: true, inputMode: "numeric" });
     const nudge = (text, ariaLabel, step) => button(text, () => (cars.stepUp(step), allowBuilding()), { ariaLabel });
@@ -76,14 +76,16 @@
     view.before(html("div", "ll-row", html("label", "", "Seed ", seed), again, undo), status, form);
     view.after(ending, html("details", "", html("summary", "", "Load a result line"), loading, refusal), unsaved);
 
-    let record = { seed: firm.seed, name: "", games: {}, replaced: {} };
+    let record = { seed: firm.seed, name: "", games: {}, aside: {} };
     let drawnWidth, pause;
     const played = () => record.games[record.seed] ?? [];
+    const inPlay = () => (played().length ? [{ name: record.name, decisions: played() }] : []);
+    const aside = () => record.aside[record.seed] ?? [];
 
     function show() {
       const { over, text, draw } = tellGame(firm, record.seed, played());
       status.textContent = text;
-      [form.hidden, ending.hidden, undo.hidden] = [over, !over, !record.replaced[record.seed]];
+      [form.hidden, ending.hidden, undo.hidden] = [over, !over, !aside().length];
       seed.value = record.seed;
       if (name.value !== record.name) name.value = record.name;
       const player = record.name.trim().replace(/\s+/g, " ") || "No name";
@@ -112,13 +114,15 @@
       show();
     }
 
-    function replaceGame(decisions, player) {
-      if (played().length && String(played()) !== String(decisions)) {
-        record.replaced[record.seed] = played();
-        record.players = { ...record.players, [record.seed]: record.name };
-      }
-      [record.games[record.seed], record.name] = [decisions, player];
+    function takeUp({ name, decisions }) {
+      [record.name, record.games[record.seed]] = [name, decisions];
       commit();
+    }
+
+    function replaceGame(game) {
+      const isOther = ({ decisions }) => String(decisions) !== String(game.decisions);
+      record.aside[record.seed] = [...inPlay(), ...aside()].filter(isOther);
+      takeUp(game);
     }
 
     function allowBuilding() {
@@ -142,7 +146,7 @@
       refusal.textContent = read.fault;
       if (read.fault) return;
       record.seed = read.seed;
-      replaceGame(read.decisions, read.name);
+      replaceGame(read);
       const [before, last] = read.decisions.slice(-2);
       if (last > 0 && last < before / 5) {
         refusal.textContent = `Its last decision is ${last} cars, after ${before}. Was a digit lost in copying?`;

@@ -122,15 +122,20 @@ def test_a_decimal_comma_builds_nothing(read):
 
 
 def test_a_line_that_lost_a_digit_is_doubted_and_a_name_stays_with_its_game(read):
-    board = read("book/index").locator(".ll-game")
+    page = read("book/index")
+    board = page.locator(".ll-game")
+    build(board, 101)
     board.get_by_text("Load a result line").click()
-    first = "Ada, smooth, 7," + " 96" * 12
+    first = "Ada, smooth, 3," + " 96" * 12
     for line in (first, first.replace("Ada", "Bo")[:-1]):
         board.get_by_label("Result line to load").fill(line)
         board.get_by_role("button", name="Load").click()
     expect(board.get_by_role("alert")).to_contain_text("9 cars, after 96")
     board.get_by_role("button", name="Earlier game").click()
     expect(board.locator(".ll-result")).to_have_text(first)
+    page.reload()
+    board.get_by_role("button", name="Earlier game").click()  # two loads did not lose it
+    expect(board.get_by_role("status")).to_contain_text("Last month you built 101")
 
 
 def test_a_line_is_loaded_as_ones_own_game_and_a_bad_one_changes_nothing(read):
